@@ -1,0 +1,55 @@
+const HEX = Array.from({ length: 256 }, (_, byte) => (byte + 256).toString(16).slice(1).toUpperCase());
+
+/** Upper-case hex of `bytes[start..end)`. */
+export function toHex(bytes: Uint8Array, start = 0, end = bytes.length): string {
+  if (end - start <= 64) {
+    let text = '';
+    for (let at = start; at < end; at++) text += HEX[bytes[at]];
+    return text;
+  }
+  // Joining millions of small strings would take many times the memory of the result.
+  const digits = new Uint8Array(2 * (end - start));
+  for (let at = start, to = 0; at < end; at++) {
+    const pair = HEX[bytes[at]];
+    digits[to++] = pair.charCodeAt(0);
+    digits[to++] = pair.charCodeAt(1);
+  }
+  return new TextDecoder().decode(digits);
+}
+
+/** The bytes that a hex string spells. White space is ignored. */
+export function fromHex(text: string): Uint8Array {
+  const digits = text.replace(/\s+/g, '');
+  if (digits.length % 2 || /[^0-9a-f]/i.test(digits)) throw new RangeError('expected pairs of hex digits');
+  const bytes = new Uint8Array(digits.length / 2);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = Number.parseInt(digits.slice(2 * at, 2 * at + 2), 16);
+  return bytes;
+}
+
+export function concat(parts: readonly ArrayLike<number>[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+/** Whether `a` at `aAt` and `b` at `bAt` hold the same `length` bytes. */
+export function sameBytes(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number, length: number): boolean {
+  for (let i = 0; i < length; i++) if (a[aAt + i] !== b[bAt + i]) return false;
+  return true;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+/** Copies a short run. Unlike `set(subarray())`, it allocates nothing. */
+export function copyBytes(from: DataView, start: number, end: number, to: DataView, toAt: number): void {
+  let at = start;
+  let target = toAt;
+  for (; at + 4 <= end; at += 4, target += 4) to.setInt32(target, from.getInt32(at, true), true);
+  for (; at < end; at++, target++) to.setUint8(target, from.getUint8(at));
+}
