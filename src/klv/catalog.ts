@@ -1,0 +1,48 @@
+import { KEY_SIZE, lengthAt, sameKey, valueStartAt } from './key.js';
+import type { SetDefinition } from './set.js';
+
+export type ChecksumState = 'ok' | 'bad' | 'missing' | null;
+
+/** The sets that can begin a packet. Of two with one key, the earlier counts. */
+export class Catalog {
+  private readonly keys: Uint8Array[] = [];
+  private readonly sets: SetDefinition[] = [];
+
+  constructor(sets: readonly SetDefinition[]) {
+    for (const set of sets) {
+      if (set.key?.length !== KEY_SIZE) continue;
+      this.keys.push(set.key);
+      this.sets.push(set);
+    }
+  }
+
+  /** The set whose key stands at `at`, judged from key byte `from` on. */
+  find(bytes: Uint8Array, at: number, from = 4): SetDefinition | undefined {
+    const { keys } = this;
+    for (let i = 0; i < keys.length; i++) if (sameKey(bytes, at, keys[i], 0, from)) return this.sets[i];
+    return undefined;
+  }
+}
+
+/** Checks the whole packet `bytes[start..end)`, whose check item comes last. */
+export function verify(set: SetDefinition | undefined, bytes: Uint8Array, start: number, end: number): ChecksumState {
+  const checksum = set?.checksum;
+  if (!checksum) return null;
+  const at = end - checksum.size;
+  if (at - 2 <= start + KEY_SIZE || bytes[at - 2] !== checksum.tag || bytes[at - 1] !== checksum.size) return 'missing';
+  let sent = 0;
+  for (let i = at; i < end; i++) sent = sent * 256 + bytes[i];
+  return checksum.compute(bytes, start, at) === sent ? 'ok' : 'bad';
+}
+
+/** Where a chain of key-length-value triplets from `at` stops: at `end` exactly, if they fill the space. */
+export function chainEnd(bytes: Uint8Array, at: number, end: number): number {
+  let next = at;
+  while (next < end && bytes[next] === 0x06) {
+    if (next + KEY_SIZE >= end) return Infinity;
+    const valueStart = valueStartAt(bytes, next + KEY_SIZE);
+    if (valueStart > end) return Infinity;
+    next = valueStart + lengthAt(bytes, next + KEY_SIZE);
+  }
+  return next;
+}

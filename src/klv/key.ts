@@ -1,0 +1,49 @@
+export const KEY_SIZE = 16;
+/** The registry version, which comparisons leave out. */
+export const VERSION_BYTE = 7;
+const PREFIX = [0x06, 0x0e, 0x2b, 0x34];
+
+/** Whether the bytes from `at` to `end`, however few, could be the start of a SMPTE key. */
+export function mayBeKey(bytes: Uint8Array, at: number, end: number): boolean {
+  const size = Math.min(end - at, 8);
+  for (let i = 0; i < size; i++) {
+    const byte = bytes[at + i];
+    if (i < 4 ? byte !== PREFIX[i] : byte > 0x7f) return false;
+  }
+  return true;
+}
+
+/** Whether the four bytes that begin every key stand at `at`. */
+export function hasKeyPrefix(bytes: Uint8Array, at: number, end: number): boolean {
+  return at + 4 <= end && bytes[at] === 0x06 && bytes[at + 1] === 0x0e && bytes[at + 2] === 0x2b && bytes[at + 3] === 0x34;
+}
+
+/** Compares two keys from byte `from` on, apart from their versions. */
+export function sameKey(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number, from = 4): boolean {
+  for (let i = KEY_SIZE - 1; i >= from; i--) if (a[aAt + i] !== b[bAt + i] && i !== VERSION_BYTE) return false;
+  return true;
+}
+
+const FILL = Uint8Array.of(...PREFIX, 1, 1, 1, 2, 3, 1, 2, 0x10, 1, 0, 0, 0);
+
+export function isFill(bytes: Uint8Array, at: number): boolean {
+  return sameKey(bytes, at, FILL, 0);
+}
+
+/** A universal set's members have keys of their own, so a key inside one is no sign of damage. */
+export function isUniversalSet(bytes: Uint8Array, at: number): boolean {
+  return bytes[at + 4] === 2 && bytes[at + 5] === 1;
+}
+
+/** Where the value begins, given where its BER length does. */
+export function valueStartAt(bytes: Uint8Array, at: number): number {
+  return at + 1 + (bytes[at] < 0x80 ? 0 : bytes[at] & 0x7f);
+}
+
+/** The BER length at `at`, whose bytes must all be there. */
+export function lengthAt(bytes: Uint8Array, at: number): number {
+  if (bytes[at] < 0x80) return bytes[at];
+  let length = 0;
+  for (let i = at + 1, end = valueStartAt(bytes, at); i < end; i++) length = length * 256 + bytes[i];
+  return length;
+}

@@ -1,0 +1,336 @@
+import { concat, copyBytes, viewOf } from '../klv/bytes.js';
+import type { Catalog } from '../klv/catalog.js';
+import { crc32 } from '../klv/checksums.js';
+import type { Frame } from '../klv/framer.js';
+import { hasKeyPrefix } from '../klv/key.js';
+import { Clocks, type Stamp } from './clocks.js';
+import { FramerPool, MetadataReader } from './metadata.js';
+import { type Notify, warning } from './notice.js';
+import { PacketReader, type PacketSink } from './packet-reader.js';
+import { readPesHeader } from './pes-header.js';
+import { PMT_TABLE_ID, type Program, ProgramTables } from './programs.js';
+import { SectionAssembler } from './sections.js';
+import { type Observer, Stream } from './stream.js';
+import { declaresKlv, mayCarryKlv, VIDEO_STREAM_TYPES } from './stream-types.js';
+import { NULL_PID, PACKET_SIZE, SYNC_BYTE } from './sync.js';
+
+export interface DemuxerListener {
+  frame(frame: Frame<Stamp>): void;
+  /** Something happened that may settle a stamp. */
+  progress(): void;
+  notify: Notify;
+  /** Whether damage to this stream's KLV is of interest. */
+  wants(stream: Stream): boolean;
+}
+
+const PIDS = 0x2000;
+const METADATA_TABLE_ID = 0x06;
+const UNKNOWN = -1;
+/** Bits of the four header bytes, read as one number. */
+const ERROR = 0x800000;
+const UNIT_START = 0x400000;
+const SCRAMBLED = 0xc0;
+const ADAPTATION = 0x20;
+const PAYLOAD = 0x10;
+const COUNTER = 0x0f;
+const ALL_BUT_PRIORITY = ~0x200000;
+
+/** Splits a transport stream into its PIDs, follows its tables and clocks, and frames the KLV on any PID. */
+export class Demuxer implements PacketSink {
+  readonly streams = new Map<number, Stream>();
+  readonly packetCounts = new Float64Array(PIDS);
+  readonly clocks: Clocks;
+  private readonly byPid: (Stream | undefined)[] = new Array(PIDS);
+  /** The last header with payload on each PID, for its counter. */
+  private readonly lastHeader = new Int32Array(PIDS).fill(UNKNOWN);
+  /** 1 where a packet that merely continues the PID needs no look. */
+  private readonly skippable = new Uint8Array(PIDS);
+  private readonly reader: PacketReader;
+  private readonly tables: ProgramTables;
+  private readonly pool: FramerPool;
+
+  constructor(
+    packetSize: number,
+    offset: number,
+    catalog: Catalog,
+    private readonly listener: DemuxerListener,
+    private readonly observer: Observer,
+  ) {
+    const { notify } = listener;
+    this.reader = new PacketReader(packetSize, offset, this, notify);
+    this.pool = new FramerPool(catalog);
+    this.clocks = new Clocks(observer, notify);
+    this.tables = new ProgramTables(
+      {
+        table: (...arrival) => observer.table?.(...arrival),
+        pmtPid: (pid) => this.expectSections(this.streamOf(pid)),
+        program: (program, at) => this.adopt(program, at),
+      },
+      notify,
+    );
+  }
+
+  get packetSize(): number {
+    return this.reader.stride;
+  }
+
+  get programs(): ReadonlyMap<number, Program> {
+    return this.tables.programs;
+  }
+
+  push(chunk: Uint8Array): void {
+    this.reader.push(chunk);
+  }
+
+  end(): void {
+    this.reader.end();
+    for (const stream of this.streams.values()) stream.metadata?.flushProbe();
+    for (const framer of this.pool.framers) framer.close('truncated');
+  }
+
+  /** The hot loop: a packet that only continues a skipped PID costs one read, one comparison and two stores. */
+  packets(bytes: Uint8Array, view: DataView, start: number, base: number, stride: number): number {
+    const { lastHeader, skippable, packetCounts } = this;
+    const last = bytes.length - PACKET_SIZE;
+    let at = start | 0;
+    for (; at <= last; at += stride) {
+      const header = view.getInt32(at) & ALL_BUT_PRIORITY;
+      const pid = (header >> 8) & NULL_PID;
+      const expected = (SYNC_BYTE << 24) | (pid << 8) | PAYLOAD | ((lastHeader[pid] + 1) & COUNTER);
+      if (header === expected && skippable[pid] === 1) lastHeader[pid] = header;
+      else if (header >> 24 !== SYNC_BYTE) break;
+      else if (pid !== NULL_PID || this.observer.packet) this.packet(bytes, view, at, header, base + at);
+      packetCounts[pid]++;
+    }
+    return at;
+  }
+
+  expects(bytes: Uint8Array, at: number): boolean {
+    const last = this.lastHeader[((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID];
+    return last !== UNKNOWN && bytes[at + 1] < 0x80 && (bytes[at + 3] & ~ADAPTATION) === (PAYLOAD | ((last + 1) & COUNTER));
+  }
+
+  private packet(bytes: Uint8Array, view: DataView, at: number, header: number, offset: number): void {
+    const pid = (header >> 8) & NULL_PID;
+    this.observer.packet?.(bytes, at, offset);
+    if (pid === NULL_PID) return;
+    if (header & ERROR) {
+      this.warn('transport-error', 'a TS packet is flagged as damaged, and was dropped', offset, pid);
+      this.lose(this.byPid[pid]);
+      this.lastHeader[pid] = UNKNOWN;
+      this.skippable[pid] = 0;
+      return;
+    }
+    const stream = this.streamOf(pid);
+    const end = at + PACKET_SIZE;
+    const start = header & ADAPTATION ? at + 5 + bytes[at + 4] : at + 4;
+    if (start > end) {
+      this.warn('transport-error', 'an adaptation field is longer than its TS packet', offset, pid);
+      return;
+    }
+    const flags = start > at + 5 ? bytes[at + 5] : 0;
+    const discontinuity = (flags & 0x80) !== 0;
+    if (flags & 0x10 && start >= at + 12) {
+      const pcr = view.getUint32(at + 6) * 2 + (bytes[at + 10] >> 7);
+      this.clocks.readPcr(pid, pcr, discontinuity);
+      this.observer.pcr?.(pid, pcr, discontinuity, offset);
+      this.listener.progress();
+    }
+    if (discontinuity && !(header & PAYLOAD)) this.lastHeader[pid] = UNKNOWN;
+    if (!(header & PAYLOAD) || !this.continues(stream, header, discontinuity, view, start, end, offset)) return;
+    if (header & SCRAMBLED) {
+      this.warn('scrambled', 'a scrambled TS packet cannot be read', offset, pid);
+      this.lose(stream);
+    } else if (start < end) {
+      if (header & UNIT_START) this.beginUnit(stream, bytes, view, start, end, offset, (flags & 0x40) !== 0);
+      else this.continueUnit(stream, bytes, view, start, end, offset);
+    }
+    const watched = this.observer.packet || (stream.isVideo && this.observer.video);
+    this.skippable[pid] = watched || stream.feeding || stream.sections || stream.partialHeader ? 0 : 1;
+  }
+
+  /** Follows the continuity counter. False for a packet that repeats the one before it. */
+  private continues(
+    stream: Stream,
+    header: number,
+    discontinuity: boolean,
+    view: DataView,
+    start: number,
+    end: number,
+    offset: number,
+  ): boolean {
+    const { pid } = stream;
+    const last = this.lastHeader[pid];
+    const step = last === UNKNOWN ? 1 : (header - last) & COUNTER;
+    this.lastHeader[pid] = header;
+    const read = stream.feeding || stream.sections !== undefined || (header & UNIT_START) !== 0;
+    if (step === 0) {
+      const same = header === last && (!read || stream.lastPayloadSize < 0 || isLastPayload(stream, view, start, end));
+      if (same && stream.repeats === 0) {
+        stream.repeats = 1;
+        return false;
+      }
+      if (!discontinuity) this.warn('continuity', 'the continuity counter does not advance', offset, pid);
+      // Under a stuck counter, equal packets in the midst of a PES are data.
+      if (same && (stream.repeats === 1 || header & UNIT_START)) return false;
+      stream.repeats = 2;
+    } else {
+      stream.repeats = 0;
+      if (step !== 1 && !discontinuity) {
+        this.warn('continuity', `TS packets are lost: the continuity counter skips ${step - 1}`, offset, pid);
+        this.lose(stream);
+      }
+    }
+    stream.lastPayloadSize = read ? end - start : -1;
+    if (read) {
+      stream.lastPayload ??= new DataView(new ArrayBuffer(PACKET_SIZE));
+      copyBytes(view, start, end, stream.lastPayload, 0);
+    }
+    return true;
+  }
+
+  private lose(stream: Stream | undefined): void {
+    if (!stream) return;
+    stream.partialHeader = undefined;
+    stream.sections?.reset();
+    if (stream.feeding) stream.metadata?.gap();
+  }
+
+  private beginUnit(
+    stream: Stream,
+    bytes: Uint8Array,
+    view: DataView,
+    start: number,
+    end: number,
+    offset: number,
+    randomAccess: boolean,
+  ): void {
+    const isPes = bytes[start] === 0 && bytes[start + 1] === 0 && bytes[start + 2] === 1;
+    if (isPes) stream.sections = undefined;
+    else if (!stream.sections && !stream.isVideo && !stream.feeding) {
+      // A PMT is taken even where no PAT names it.
+      const tableAt = start + 1 + bytes[start];
+      const tableId = tableAt < end ? bytes[tableAt] : UNKNOWN;
+      if (stream.pid === 0 || tableId === PMT_TABLE_ID || tableId === METADATA_TABLE_ID) this.expectSections(stream);
+    }
+    stream.partialHeader = undefined;
+    stream.header.offset = offset;
+    stream.header.randomAccess = randomAccess;
+    if (stream.sections) stream.sections.push(bytes, start, end, true, offset);
+    else this.beginPes(stream, bytes, view, start, end, offset);
+  }
+
+  private continueUnit(stream: Stream, bytes: Uint8Array, view: DataView, start: number, end: number, offset: number) {
+    if (stream.sections) stream.sections.push(bytes, start, end, false, offset);
+    else if (stream.partialHeader) {
+      const joined = concat([stream.partialHeader, bytes.subarray(start, end)]);
+      stream.partialHeader = undefined;
+      this.beginPes(stream, joined, viewOf(joined), 0, joined.length, offset);
+    } else if (stream.feeding) stream.metadata?.push(bytes, view, start, end, offset);
+    else if (stream.isVideo) this.observer.video?.(stream, bytes, start, end);
+  }
+
+  private beginPes(stream: Stream, bytes: Uint8Array, view: DataView, start: number, end: number, offset: number) {
+    const { header } = stream;
+    const size = readPesHeader(bytes, start, end, header);
+    if (size === 0) {
+      stream.partialHeader = new Uint8Array(bytes.subarray(start, end));
+      return;
+    }
+    if (size < 0) {
+      if (!stream.feeding) return;
+      if (stream.carriage.packets > 0) this.warn('pes-header', 'a PES has no start code', offset, stream.pid);
+      // The KLV behind the broken header may be sound. The last PES's time is not its own.
+      header.pts = header.dts = null;
+      header.length = Infinity;
+    }
+    const at = start + Math.max(size, 0);
+    stream.feeding = this.mayHoldKlv(stream, bytes, at, end);
+    stream.isVideo = !stream.feeding && (stream.isVideo || header.streamId >> 4 === 0x0e);
+    if (size > 0) this.observer.pes?.(stream, header);
+    if (stream.feeding) {
+      const stamp = this.clocks.stamp(stream, header.pts);
+      const metadata = this.metadataOf(stream);
+      metadata.begin(header, stamp);
+      metadata.push(bytes, view, at, end, offset);
+    } else if (stream.isVideo) {
+      this.clocks.readFrame(stream);
+      this.listener.progress();
+      this.observer.video?.(stream, bytes, at, end);
+    }
+  }
+
+  /** The bytes decide, since the PMT is often wrong. It serves only to spare a search through sound and pictures. */
+  private mayHoldKlv(stream: Stream, bytes: Uint8Array, at: number, end: number): boolean {
+    const { streamId } = stream.header;
+    if (hasKeyPrefix(bytes, at, end) || hasKeyPrefix(bytes, at + 5, end)) return true;
+    const isMedia = streamId >= 0xc0 && streamId <= 0xef;
+    if (stream.carriage.packets > 0) return !isMedia || (stream.feeding && !stream.isVideo);
+    const isId3 = bytes[at] === 0x49 && bytes[at + 1] === 0x44 && bytes[at + 2] === 0x33;
+    return !isId3 && !isMedia && mayCarryKlv(stream.streamType);
+  }
+
+  private metadataOf(stream: Stream): MetadataReader {
+    const { listener } = this;
+    stream.metadata ??= new MetadataReader(
+      this.pool,
+      {
+        frame: (frame) => {
+          stream.carriage.packets++;
+          if (frame.restored) stream.carriage.restoredKeys++;
+          listener.frame(frame);
+        },
+        damage: (code, message, offset) => {
+          // Teletext, subtitles and the like are searched too, and are no damage.
+          const isKlv = stream.carriage.packets > 0 || code === 'limit' || declaresKlv(stream);
+          if (isKlv && listener.wants(stream)) this.warn(code, message, offset, stream.pid);
+        },
+      },
+      stream.carriage,
+    );
+    return stream.metadata;
+  }
+
+  private expectSections(stream: Stream): void {
+    this.skippable[stream.pid] = 0;
+    stream.sections ??= new SectionAssembler((section, offset) => {
+      if (section[0] !== METADATA_TABLE_ID) this.tables.read(section, stream.pid, offset);
+      else if (crc32(section) === 0) this.metadataOf(stream).pushSection(section, this.clocks.stamp(stream, null), offset);
+      else if (stream.carriage.sections > 0) this.warn('psi-crc', 'a metadata section fails its CRC', offset, stream.pid);
+    });
+  }
+
+  private adopt(program: Program, offset: number): void {
+    const streams = program.streams.map(({ pid, streamType, descriptors }) => {
+      const stream = this.streamOf(pid);
+      const declaredVideo = VIDEO_STREAM_TYPES.has(streamType) && stream.carriage.packets === 0;
+      stream.isVideo = declaredVideo || (stream.isVideo && (stream.streamType ?? streamType) === streamType);
+      stream.program = program.number;
+      stream.streamType = streamType;
+      stream.descriptors = descriptors;
+      return stream;
+    });
+    this.clocks.assign(program, streams);
+    this.observer.program?.(program, offset);
+    this.listener.progress();
+  }
+
+  private streamOf(pid: number): Stream {
+    let stream = this.byPid[pid];
+    if (!stream) {
+      stream = this.byPid[pid] = new Stream(pid);
+      this.streams.set(pid, stream);
+    }
+    return stream;
+  }
+
+  private warn(code: string, message: string, offset: number, pid: number): void {
+    this.listener.notify(warning(code, message, offset, pid));
+  }
+}
+
+function isLastPayload({ lastPayload, lastPayloadSize }: Stream, view: DataView, start: number, end: number): boolean {
+  if (!lastPayload || lastPayloadSize !== end - start) return false;
+  for (let i = 0; i < lastPayloadSize; i++) if (lastPayload.getUint8(i) !== view.getUint8(start + i)) return false;
+  return true;
+}

@@ -1,0 +1,130 @@
+import { sameBytes } from '../klv/bytes.js';
+import { crc32 } from '../klv/checksums.js';
+import { type Notify, warning } from './notice.js';
+
+export const PAT_TABLE_ID = 0;
+export const PMT_TABLE_ID = 2;
+
+export interface ProgramStream {
+  pid: number;
+  streamType: number;
+  descriptors: Uint8Array;
+}
+
+/** What a PMT says. */
+export interface Program {
+  number: number;
+  pmtPid: number;
+  pcrPid: number;
+  version: number;
+  descriptors: Uint8Array;
+  streams: ProgramStream[];
+}
+
+export interface ProgramListener {
+  /** Each arrival of a PAT or PMT, repeats too. */
+  table(pid: number, tableId: number, offset: number, program: number | null): void;
+  /** The PAT names this PID as carrying a PMT. */
+  pmtPid(pid: number): void;
+  /** A PMT that is new or has changed, whatever its version says. */
+  program(program: Program, offset: number): void;
+}
+
+/** Far more than any multiplex has; it bounds the memory that tables take. */
+export const MAX_PROGRAMS = 4096;
+const MAX_SECTION_SIZE = 1024;
+const HEADER_SIZE = 8;
+const CRC_SIZE = 4;
+
+interface Known {
+  /** The section in force, and the last one that failed its CRC. */
+  sound?: Uint8Array;
+  doubtful?: Uint8Array;
+}
+
+/** Follows the PAT and the PMTs. A repeat is recognised by its bytes, and costs no CRC or parsing. */
+export class ProgramTables {
+  readonly programs = new Map<number, Program>();
+  private readonly known = new Map<number, Known>();
+
+  constructor(
+    private readonly listener: ProgramListener,
+    private readonly notify: Notify,
+  ) {}
+
+  read(section: Uint8Array, pid: number, offset: number): void {
+    const tableId = section[0];
+    if (tableId !== (pid === 0 ? PAT_TABLE_ID : PMT_TABLE_ID)) return;
+    const name = pid === 0 ? 'PAT' : 'PMT';
+    if (section.length < HEADER_SIZE + CRC_SIZE || section.length > MAX_SECTION_SIZE) {
+      this.notify(warning('psi-malformed', `a ${name} section cannot have ${section.length} bytes`, offset, pid));
+      return;
+    }
+    const number = pid === 0 ? null : (section[3] << 8) | section[4];
+    const key = number ?? -1 - section[6];
+    const known = this.known.get(key) ?? {};
+    const repeat = equal(known.sound, section) && (number === null || this.programs.get(number)?.pmtPid === pid);
+    const sound = repeat || crc32(section) === 0;
+    if (!sound) this.notify(warning('psi-crc', `a ${name} section fails its CRC`, offset, pid));
+    if (!repeat && !this.remember(key, known, offset, pid)) return;
+    if (!sound) {
+      // Noise does not repeat itself: the same bytes twice come from a muxer that computes the CRC wrongly.
+      const confirmed = equal(known.doubtful, section);
+      known.doubtful = new Uint8Array(section);
+      if (!confirmed || known.sound) return;
+    }
+    const current = (section[5] & 1) === 1;
+    if (!current) return;
+    if (!repeat) {
+      const copy = new Uint8Array(section);
+      if (sound) known.sound = copy;
+      if (number === null) this.readPat(copy);
+      else this.readPmt(copy, number, pid, offset);
+    }
+    this.listener.table(pid, tableId, offset, number);
+  }
+
+  private remember(key: number, known: Known, offset: number, pid: number): boolean {
+    if (this.known.size < MAX_PROGRAMS || this.known.has(key)) return Boolean(this.known.set(key, known));
+    this.notify(warning('limit', `more than ${MAX_PROGRAMS} programs: the rest count as unknown`, offset, pid));
+    return false;
+  }
+
+  private readPat(section: Uint8Array): void {
+    for (let at = HEADER_SIZE; at + 4 <= section.length - CRC_SIZE; at += 4) {
+      const isNetworkPid = section[at] === 0 && section[at + 1] === 0;
+      if (!isNetworkPid) this.listener.pmtPid(pidAt(section, at + 2));
+    }
+  }
+
+  private readPmt(section: Uint8Array, number: number, pmtPid: number, offset: number): void {
+    const end = section.length - CRC_SIZE;
+    let at = HEADER_SIZE + 2;
+    const descriptorLoop = () => {
+      const start = at + 2;
+      at = start + (((section[at] & 0x0f) << 8) | section[at + 1]);
+      return section.subarray(start, Math.min(at, end));
+    };
+    const descriptors = descriptorLoop();
+    const streams: ProgramStream[] = [];
+    while (at + 5 <= end) {
+      const streamType = section[at];
+      const pid = pidAt(section, at + 1);
+      at += 3;
+      streams.push({ pid, streamType, descriptors: descriptorLoop() });
+    }
+    if (at !== end) this.notify(warning('psi-malformed', 'the lengths in a PMT do not add up', offset, pmtPid));
+    const version = (section[5] >> 1) & 0x1f;
+    const program = { number, pmtPid, pcrPid: pidAt(section, HEADER_SIZE), version, descriptors, streams };
+    this.programs.set(number, program);
+    this.listener.program(program, offset);
+  }
+}
+
+function pidAt(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] & 0x1f) << 8) | bytes[at + 1];
+}
+
+function equal(known: Uint8Array | undefined, section: Uint8Array): boolean {
+  return known?.length === section.length && sameBytes(known, 0, section, 0, section.length);
+}

@@ -1,0 +1,51 @@
+import { concat } from '../klv/bytes.js';
+
+const STUFFING = 0xff;
+const NOTHING: Uint8Array = new Uint8Array(0);
+
+/** Joins the sections of one PID from its packets' payloads. A section holds at most 4,098 bytes. */
+export class SectionAssembler {
+  private open = NOTHING;
+  private openOffset = 0;
+
+  /** `section` is a view that holds only during the call. Its CRC is not yet checked. */
+  constructor(private readonly onSection: (section: Uint8Array, offset: number) => void) {}
+
+  /** `offset` is that of the TS packet whose payload is `bytes[start..end)`. */
+  push(bytes: Uint8Array, start: number, end: number, unitStart: boolean, offset: number): void {
+    if (!unitStart) {
+      this.resume(bytes, start, end);
+      return;
+    }
+    let at = Math.min(start + 1 + bytes[start], end);
+    this.resume(bytes, start + 1, at);
+    this.reset();
+    while (at < end && bytes[at] !== STUFFING) {
+      const size = sizeAt(bytes, at, end);
+      if (at + size > end) {
+        this.open = new Uint8Array(bytes.subarray(at, end));
+        this.openOffset = offset;
+        return;
+      }
+      this.onSection(bytes.subarray(at, at + size), offset);
+      at += size;
+    }
+  }
+
+  /** Forgets an unfinished section, as after a lost packet. */
+  reset(): void {
+    this.open = NOTHING;
+  }
+
+  private resume(bytes: Uint8Array, start: number, end: number): void {
+    if (this.open.length === 0) return;
+    const section = concat([this.open, bytes.subarray(start, end)]);
+    const size = sizeAt(section, 0, section.length);
+    this.open = size > section.length ? section : NOTHING;
+    if (size <= section.length) this.onSection(section.subarray(0, size), this.openOffset);
+  }
+}
+
+function sizeAt(bytes: Uint8Array, at: number, end: number): number {
+  return at + 3 > end ? Infinity : 3 + (((bytes[at + 1] & 0x0f) << 8) | bytes[at + 2]);
+}

@@ -1,0 +1,83 @@
+import type { MetadataReader } from './metadata.js';
+import type { PesHeader } from './pes-header.js';
+import type { Program } from './programs.js';
+import type { SectionAssembler } from './sections.js';
+import { type Timeline, Track } from './timeline.js';
+
+/** How a PID's KLV was seen to travel, whatever the PMT says. Each number is a count. */
+export class Carriage {
+  pes = 0;
+  withPts = 0;
+  withDts = 0;
+  /** PES with no PES_packet_length. */
+  unbounded = 0;
+  /** PES that begin with a metadata AU cell. */
+  inCells = 0;
+  /** PES of bare KLV whose data_alignment_indicator does not match whether they begin with a key. */
+  misaligned = 0;
+  /** Cells whose fragment bits do not match their content, and whose sequence_number does not count on. */
+  wrongFragmentBits = 0;
+  sequenceBreaks = 0;
+  /** Metadata sections. */
+  sections = 0;
+  /** KLV packets found, and those of them whose first key bytes had to be restored. */
+  packets = 0;
+  restoredKeys = 0;
+  /** That of the last PES. */
+  streamId: number | null = null;
+}
+
+/** What is known about one PID. */
+export class Stream {
+  /** From the PMT, or null while none lists the PID. */
+  program: number | null = null;
+  streamType: number | null = null;
+  descriptors: Uint8Array = new Uint8Array(0);
+  /** By its stream type or its stream_id. */
+  isVideo = false;
+  readonly carriage = new Carriage();
+
+  /** The rest is the demuxer's working state. */
+  readonly header: PesHeader = {
+    streamId: 0,
+    length: 0,
+    aligned: false,
+    pts: null,
+    dts: null,
+    randomAccess: false,
+    offset: 0,
+  };
+  /** The first bytes of a PES header that goes on in the next packet. */
+  partialHeader: Uint8Array | undefined;
+  sections: SectionAssembler | undefined;
+  metadata: MetadataReader | undefined;
+  /** Whether the payload of the open PES goes to `metadata`. */
+  feeding = false;
+  timeline: Timeline | undefined;
+  readonly track = new Track();
+  /** The last payload, to tell a repeated packet from a counter that is stuck. */
+  lastPayload: DataView | undefined;
+  lastPayloadSize = -1;
+  /** Packets in a row with an unchanged counter. */
+  repeats = 0;
+
+  constructor(readonly pid: number) {}
+}
+
+/** Hooks for those who want more than the KLV. Arguments hold only during the call. */
+export interface Observer {
+  /** Every TS packet. This turns off the skipping of packets, which is most of the speed. */
+  packet?(bytes: Uint8Array, at: number, offset: number): void;
+  /** Each arrival of a PAT or PMT, repeats too. */
+  table?(pid: number, tableId: number, offset: number, program: number | null): void;
+  /** A new or changed PMT. */
+  program?(program: Program, offset: number): void;
+  /** `pcr` is the 90 kHz base. */
+  pcr?(pid: number, pcr: number, discontinuity: boolean, offset: number): void;
+  /** The start of each PES, on any PID. */
+  pes?(stream: Stream, header: PesHeader): void;
+  /** Each timed PES of a program's main video, with its PTS on the records' `time` axis. */
+  frame?(stream: Stream, header: PesHeader, time: number, epoch: number): void;
+  /** The elementary stream of video PIDs. It is slow as `packet` is. */
+  video?(stream: Stream, bytes: Uint8Array, start: number, end: number): void;
+}
