@@ -1,0 +1,106 @@
+import { concat } from '../klv/bytes.js';
+import { type Catalog, verify } from '../klv/catalog.js';
+import { LOST_KEY_BYTES } from '../klv/framer.js';
+import { hasKeyPrefix, KEY_SIZE, lengthAt, mayBeKey, valueStartAt } from '../klv/key.js';
+import { looksLikeHeader, PACKET_SIZE, strideAt } from '../transport/sync.js';
+
+export type InputKind = 'empty' | 'unrecognised' | 'MP4' | 'Matroska' | 'MXF' | 'MPEG-PS';
+
+/** The input is neither MPEG-TS nor KLV. */
+export class InputError extends Error {
+  override name = 'InputError';
+
+  constructor(readonly kind: InputKind) {
+    super(
+      kind === 'empty'
+        ? 'the input is empty'
+        : kind === 'unrecognised'
+          ? 'the input is neither MPEG-TS nor KLV'
+          : `the input is ${kind}, not MPEG-TS or bare KLV`,
+    );
+  }
+}
+
+export interface Recognised {
+  /** The TS packet size, or 0 for bare KLV. */
+  packetSize: number;
+  /** The input from the first packet on, and where that is. */
+  bytes: Uint8Array;
+  offset: number;
+}
+
+const SIGNATURES: [InputKind, number, number[]][] = [
+  ['MP4', 4, [0x66, 0x74, 0x79, 0x70]],
+  ['MP4', 4, [0x73, 0x74, 0x79, 0x70]],
+  ['MP4', 4, [0x6d, 0x6f, 0x6f, 0x76]],
+  ['MP4', 4, [0x6d, 0x6f, 0x6f, 0x66]],
+  ['MP4', 4, [0x6d, 0x64, 0x61, 0x74]],
+  ['Matroska', 0, [0x1a, 0x45, 0xdf, 0xa3]],
+  ['MXF', 0, [0x06, 0x0e, 0x2b, 0x34, 0x02, 0x05, 0x01, 0x01, 0x0d, 0x01, 0x02]],
+  ['MPEG-PS', 0, [0x00, 0x00, 0x01, 0xba]],
+];
+/** A key may lie in the tail of a TS packet, so it means bare KLV only if no packet begins this soon after it. */
+const KEY_DOUBT = 256;
+/** Longer than any first packet that is worth waiting for. */
+const FIRST_PACKET = 2048;
+
+/** Tells MPEG-TS from bare KLV by the bytes, after any amount of garbage, in the same way however they are cut. */
+export class Recogniser {
+  private bytes: Uint8Array = new Uint8Array(0);
+  /** Input offsets: of `bytes[0]`, of the next byte to look at, and of the first key (or -1). */
+  private base = 0;
+  private next = 0;
+  private key = -1;
+
+  constructor(private readonly catalog: Catalog) {}
+
+  push(chunk: Uint8Array, final: boolean): Recognised | undefined {
+    const bytes = this.bytes.length > 0 ? concat([this.bytes, chunk]) : chunk;
+    const found = this.search(bytes, final);
+    if (found) return found;
+    if (final) throw new InputError(this.base + bytes.length === 0 ? 'empty' : 'unrecognised');
+    const keep = this.key >= 0 ? this.key : this.next;
+    this.bytes = new Uint8Array(bytes.subarray(keep - this.base));
+    this.base = keep;
+    return undefined;
+  }
+
+  private search(bytes: Uint8Array, final: boolean): Recognised | undefined {
+    const { base } = this;
+    const from = (offset: number, packetSize: number) => ({ packetSize, bytes: bytes.subarray(offset - base), offset });
+    if (this.next === 0) {
+      if (bytes.length < KEY_SIZE && !final) return undefined;
+      const other = SIGNATURES.find(([, at, mark]) => mark.every((byte, i) => bytes[at + i] === byte));
+      if (other) throw new InputError(other[0]);
+      if (this.catalog.find(bytes, -LOST_KEY_BYTES, LOST_KEY_BYTES)) this.key = 0;
+      if (hasKeyPrefix(bytes, 0, bytes.length)) {
+        const sound = this.startsWithSoundPacket(bytes);
+        if (sound) return from(0, 0);
+        if (sound === undefined && !final) return undefined;
+      }
+    }
+    let at = this.next - base;
+    const last = bytes.length - (final ? 4 : 8);
+    for (; at <= last; at++) {
+      if (this.key >= 0 && base + at > this.key + KEY_DOUBT) return from(this.key, 0);
+      if (looksLikeHeader(bytes, at)) {
+        const size = strideAt(bytes, at, base + at <= 4 ? 3 : 5, final);
+        if (size === undefined) break;
+        const isLonePacket = base + at > 4 && bytes.length - at < 2 * PACKET_SIZE;
+        if (size > 0 && !isLonePacket) return from(base + at, size);
+      } else if (bytes[at] === 0x06 && this.key < 0 && at + 8 <= bytes.length && mayBeKey(bytes, at, at + 8)) {
+        this.key = base + at;
+      }
+    }
+    this.next = base + at;
+    return final && this.key >= 0 ? from(this.key, 0) : undefined;
+  }
+
+  /** Undefined while the packet is not all there. */
+  private startsWithSoundPacket(bytes: Uint8Array): boolean | undefined {
+    if (bytes.length <= KEY_SIZE || valueStartAt(bytes, KEY_SIZE) > bytes.length) return undefined;
+    const end = valueStartAt(bytes, KEY_SIZE) + lengthAt(bytes, KEY_SIZE);
+    if (end > FIRST_PACKET) return false;
+    return end > bytes.length ? undefined : verify(this.catalog.find(bytes, 0), bytes, 0, end) === 'ok';
+  }
+}

@@ -1,0 +1,12 @@
+import type { RecordSink } from '../flight/stage.js';
+import type { Output } from './output.js';
+import { printable } from './terminal.js';
+
+/** JSON that is safe to print: `JSON.stringify` leaves some control characters as they are. */
+export function toJson(value: unknown): string {
+  return printable(JSON.stringify(value));
+}
+
+export function jsonLines(out: Output): RecordSink {
+  return { write: (record) => out.text(`${toJson(record)}\n`), end() {} };
+}
