@@ -35,7 +35,8 @@ export function inputFailure(name: string, error: unknown): unknown {
 function adviceFor(name: string, { kind }: InputError): string {
   if (kind === 'empty') return 'Check that the recording or the copy finished.';
   if (kind === 'unrecognised') return 'Check that it is the recording; ffprobe can tell what it is.';
-  const file = name === 'standard input' ? 'FILE' : /^[\w./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
+  const file =
+    name === 'standard input' ? 'FILE' : /^[\w./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
   return `FFmpeg can get its KLV out:\n  ffmpeg -v error -i ${file} -map 0:d:0 -c copy -f data - | klvdump`;
 }
 

@@ -65,7 +65,8 @@ export class MergedState {
       const own = reasons.filter(([field]) => field === path + name || field.startsWith(`${path}${name}.`));
       if (value === null && own.length === 0) continue;
       if (own[0]?.[1] === 'unknown' && value === null) this.drop(items, name);
-      else if (name === 'segmentLocalSet') fields[name] = this.updateSegments(items, value as Entry[], now, special, path);
+      else if (name === 'segmentLocalSet')
+        fields[name] = this.updateSegments(items, value as Entry[], now, special, path);
       else if (LISTS[name]) this.updateList(items, name, value as Entry, now);
       else this.hold(items, name, { value, at: now, weight: weigh(value), special: path ? undefined : own });
     }
@@ -89,7 +90,13 @@ export class MergedState {
   }
 
   /** A segment is filled from earlier ones of the same substream. One that is not sent is not made up. */
-  private updateSegments(items: Map<string, Held>, segments: Entry[], now: number, special: Record<string, string>, path: string) {
+  private updateSegments(
+    items: Map<string, Held>,
+    segments: Entry[],
+    now: number,
+    special: Record<string, string>,
+    path: string,
+  ) {
     return segments.map((segment, index) => {
       if (!segment?.metadataSubstreamIdPack) return segment;
       const parts = this.partsOf(items, JSON.stringify(segment.metadataSubstreamIdPack), undefined, now);

@@ -20,10 +20,13 @@ export function explainNoKlv({ demuxer, packetsFound }: Scanner): string {
   });
   if (shown.length > MAX_LISTED) lines.push(`  and ${shown.length - MAX_LISTED} more`);
   if (packetsFound > 0) return ['no KLV matches the chosen PID or program. There is KLV on:', ...lines].join('\n');
-  const causes = streams.filter(declaresKlv).slice(0, MAX_LISTED).map(({ pid }) => {
-    const state = demuxer.packetCounts[pid] === 0 ? 'is empty' : 'holds none that can be read';
-    return `${formatPid(pid)} is declared as KLV but ${state}: check that the encoder was receiving telemetry.`;
-  });
+  const causes = streams
+    .filter(declaresKlv)
+    .slice(0, MAX_LISTED)
+    .map(({ pid }) => {
+      const state = demuxer.packetCounts[pid] === 0 ? 'is empty' : 'holds none that can be read';
+      return `${formatPid(pid)} is declared as KLV but ${state}: check that the encoder was receiving telemetry.`;
+    });
   return [
     lines.length > 0 ? 'no KLV was found. The streams are:' : 'no KLV was found, nor any other stream.',
     ...lines,

@@ -53,7 +53,8 @@ export function toRecord(packet: KlvPacket, { numeric, round, raw }: RecordOptio
     record.value = toHex(bytes, valueStart, end);
   }
   if (decoded?.special) record.special = decoded.special;
-  if (packet.problems || decoded?.problems) record.problems = [...(packet.problems ?? []), ...(decoded?.problems ?? [])];
+  if (packet.problems || decoded?.problems)
+    record.problems = [...(packet.problems ?? []), ...(decoded?.problems ?? [])];
   if (raw) record.raw = toHex(bytes, start, end);
   return record;
 }

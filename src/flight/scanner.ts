@@ -203,8 +203,18 @@ function problemsOf({ bytes, start, end, set, checksum, restored, spansGap }: Fr
   if (checksum === 'bad' && set?.checksum) {
     const { tag, size, compute } = set.checksum;
     const hex = toHex(bytes, end - size, end);
-    const computed = compute(bytes, start, end - size).toString(16).toUpperCase().padStart(2 * size, '0');
+    const computed = compute(bytes, start, end - size)
+      .toString(16)
+      .toUpperCase()
+      .padStart(2 * size, '0');
     problems.push({ code: 'checksum', message: `the checksum is ${hex}, but the bytes give ${computed}`, tag, hex });
   }
   return problems;
+}
+
+/** A `select` for these PIDs and programs. Undefined stands for all. */
+export function selectStreams(pids?: readonly number[], programs?: readonly number[]): ScannerOptions['select'] {
+  if (!pids && !programs) return undefined;
+  const among = (wanted: readonly number[] | undefined, value: number | null) => wanted?.includes(value ?? -1) ?? true;
+  return (pid, program) => among(pids, pid) && among(programs, program);
 }

@@ -169,7 +169,8 @@ export class Framer<Origin> {
     const packetEnd = valueStart + length;
     const set = this.catalog.find(bytes, start, lost || 4);
     if (packetEnd > end) {
-      if (final === 'limit') return this.reject(final, 'too much unfinished KLV is held; a packet is dropped', Infinity);
+      if (final === 'limit')
+        return this.reject(final, 'too much unfinished KLV is held; a packet is dropped', Infinity);
       if (final === 'truncated') return this.reject(final, 'the input ends inside a KLV packet', end);
       if (final || (this.exactOffsets && set?.checksum && this.itemsEndEarly(valueStart, end))) {
         return this.reject('framing', SHORT, Infinity);

@@ -15,7 +15,9 @@ export function mayBeKey(bytes: Uint8Array, at: number, end: number): boolean {
 
 /** Whether the four bytes that begin every key stand at `at`. */
 export function hasKeyPrefix(bytes: Uint8Array, at: number, end: number): boolean {
-  return at + 4 <= end && bytes[at] === 0x06 && bytes[at + 1] === 0x0e && bytes[at + 2] === 0x2b && bytes[at + 3] === 0x34;
+  return (
+    at + 4 <= end && bytes[at] === 0x06 && bytes[at + 1] === 0x0e && bytes[at + 2] === 0x2b && bytes[at + 3] === 0x34
+  );
 }
 
 /** Compares two keys from byte `from` on, apart from their versions. */

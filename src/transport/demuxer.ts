@@ -107,7 +107,9 @@ export class Demuxer implements PacketSink {
 
   expects(bytes: Uint8Array, at: number): boolean {
     const last = this.lastHeader[((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID];
-    return last !== UNKNOWN && bytes[at + 1] < 0x80 && (bytes[at + 3] & ~ADAPTATION) === (PAYLOAD | ((last + 1) & COUNTER));
+    return (
+      last !== UNKNOWN && bytes[at + 1] < 0x80 && (bytes[at + 3] & ~ADAPTATION) === (PAYLOAD | ((last + 1) & COUNTER))
+    );
   }
 
   private packet(bytes: Uint8Array, view: DataView, at: number, header: number, offset: number): void {
@@ -295,8 +297,10 @@ export class Demuxer implements PacketSink {
     this.skippable[stream.pid] = 0;
     stream.sections ??= new SectionAssembler((section, offset) => {
       if (section[0] !== METADATA_TABLE_ID) this.tables.read(section, stream.pid, offset);
-      else if (crc32(section) === 0) this.metadataOf(stream).pushSection(section, this.clocks.stamp(stream, null), offset);
-      else if (stream.carriage.sections > 0) this.warn('psi-crc', 'a metadata section fails its CRC', offset, stream.pid);
+      else if (crc32(section) === 0)
+        this.metadataOf(stream).pushSection(section, this.clocks.stamp(stream, null), offset);
+      else if (stream.carriage.sections > 0)
+        this.warn('psi-crc', 'a metadata section fails its CRC', offset, stream.pid);
     });
   }
 

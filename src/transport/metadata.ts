@@ -128,7 +128,8 @@ export class MetadataReader {
     const size = this.probed;
     this.probed = 0;
     for (let at = 0; at < size; ) {
-      at = this.runLeft > 0 ? this.feed(this.probeView, at, size, this.probeOffset) : at + this.open(this.probe, at, size);
+      at =
+        this.runLeft > 0 ? this.feed(this.probeView, at, size, this.probeOffset) : at + this.open(this.probe, at, size);
     }
   }
 
@@ -166,7 +167,8 @@ export class MetadataReader {
     const reservedBitsSet = (bytes[at + 2] & 0x0f) === 0x0f;
     const resumesBare = !this.inCells && this.framer.isOpen;
     if (hasKeyPrefix(bytes, at + CELL_HEADER, end)) return fills || !resumesBare;
-    if (this.inCells) return size <= this.pesLeft && (fills || reservedBitsSet || (size > CELL_HEADER && this.atPesStart));
+    if (this.inCells)
+      return size <= this.pesLeft && (fills || reservedBitsSet || (size > CELL_HEADER && this.atPesStart));
     return !resumesBare && size > CELL_HEADER && (fills || (reservedBitsSet && bytes[at + CELL_HEADER] === 0x06));
   }
 

@@ -1,0 +1,31 @@
+import { Command, CommanderError } from 'commander';
+import { register as dump } from './dump-command.js';
+import { register as fields } from './fields.js';
+import { Log } from './log.js';
+import { run } from './run.js';
+
+/** The build puts the package's version here. */
+declare const VERSION: string;
+
+export function main(): Promise<void> {
+  const program = new Command('klvdump')
+    .description('Print the MISB KLV telemetry in an MPEG-TS recording as JSON lines, each with its PTS.')
+    .version(VERSION)
+    .enablePositionalOptions()
+    .showHelpAfterError('(--help shows the options, with examples)')
+    .configureOutput({ outputError: (message, write) => write(`klvdump: ${message}`) })
+    .exitOverride();
+  for (const register of [dump, fields]) register(program);
+  let log = new Log();
+  program.hook('preAction', (_, command) => {
+    log = new Log(command.opts().logLevel);
+  });
+  return run(
+    () =>
+      program.parseAsync().catch((error) => {
+        if (!(error instanceof CommanderError)) throw error;
+        process.exitCode = error.exitCode === 0 ? 0 : 2;
+      }),
+    () => log,
+  );
+}

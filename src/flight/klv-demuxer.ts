@@ -1,0 +1,66 @@
+import type { SetDefinition } from '../klv/set.js';
+import type { Notice } from '../transport/notice.js';
+import { MergedState } from './merge.js';
+import { type Fields, type KlvRecord, toRecord } from './record.js';
+import { Scanner, selectStreams } from './scanner.js';
+
+export interface ReadOptions<Numeric extends boolean = false> {
+  /** Only these PIDs, or these programs. */
+  pids?: readonly number[];
+  programs?: readonly number[];
+  /** Times, enumerations and flags as the integers sent. */
+  numeric?: Numeric;
+  /** Adds each packet's bytes in hex. */
+  raw?: boolean;
+  /** Fills each record with the items still in force. */
+  merge?: boolean;
+  /** What becomes of packets with a bad checksum. The default is to keep them, marked. */
+  corrupt?: 'keep' | 'drop';
+  /** Sets to know beside the standard ones, over which they take precedence. */
+  sets?: readonly SetDefinition[];
+  /** Hears of each piece of damage to the stream. What is wrong with one packet is in its record. */
+  onNotice?(notice: Notice): void;
+}
+
+/** A field's type under `numeric`. */
+type AsSent<T> = T extends string
+  ? string | number
+  : T extends (infer Member)[]
+    ? AsSent<Member>[]
+    : T extends Record<string, boolean>
+      ? number
+      : T extends object
+        ? { [Name in keyof T]: AsSent<T[Name]> }
+        : T;
+
+export type RecordFor<Numeric extends boolean> = KlvRecord<Numeric extends true ? AsSent<Fields> : Fields>;
+
+/** Takes MPEG-TS or bare KLV in chunks of any size, and calls back with each record as soon as it is whole. */
+export class KlvDemuxer<Numeric extends boolean = false> {
+  readonly #scanner: Scanner;
+
+  constructor(options: ReadOptions<Numeric> & { onRecord(record: RecordFor<Numeric>): void }) {
+    const { numeric, raw, sets, onNotice } = options;
+    const state = options.merge ? new MergedState() : undefined;
+    this.#scanner = new Scanner({
+      sets,
+      onNotice,
+      select: selectStreams(options.pids, options.programs),
+      onPacket(packet) {
+        if (packet.checksum === 'bad' && options.corrupt === 'drop') return;
+        const record = toRecord(packet, { numeric, raw });
+        options.onRecord((state?.merge(record) ?? record) as RecordFor<Numeric>);
+      },
+    });
+  }
+
+  /** The chunk may be reused as soon as this returns. */
+  push(chunk: Uint8Array): void {
+    this.#scanner.push(chunk);
+  }
+
+  /** Gives the records that still wait. It throws an `InputError` if the input was neither MPEG-TS nor KLV. */
+  end(): void {
+    this.#scanner.end();
+  }
+}

@@ -1,0 +1,80 @@
+import type { SetDefinition } from './set.js';
+
+/** Something wrong with, or repaired in, one packet. */
+export interface Problem {
+  code: string;
+  message: string;
+  /** The top-level item that it concerns. */
+  tag?: number;
+  /** The dotted path of the field. */
+  field?: string;
+  /** The field's bytes. */
+  hex?: string;
+}
+
+export interface DecodeContext {
+  /** Whether times, enumerations and flags are wanted as the integers sent. */
+  readonly numeric: boolean;
+  /** Kept from packet to packet of one stream. */
+  readonly memory: Map<string, unknown>;
+  /** Says why the value is null, as in `return context.special('out-of-range')`. */
+  special(name: string): null;
+  /** Reports something about a value that is decoded all the same. */
+  problem(code: string, message: string): void;
+  /** Decodes a member of this value, under `name` in the paths of specials and problems. */
+  member<T>(name: string | number, codec: Codec<T>, bytes: Uint8Array): T | null;
+  /** Counts values against the packet's limit before they are made. It throws past the limit. */
+  spend(values: number): void;
+}
+
+export interface EncodeContext {
+  readonly memory: Map<string, unknown>;
+  /** Encodes a member of this value, which may be null. */
+  member<T>(name: string | number, codec: Codec<T>, value: T | null): Uint8Array;
+}
+
+/** A fixed-size integer whose value is `raw * scale + offset`. It lets hot paths do without `decode`. */
+export interface Linear {
+  size: number;
+  signed: boolean;
+  scale: number;
+  offset: number;
+  /** Digits after the point that keep a value within a tenth of its step. */
+  decimals: number;
+}
+
+export type Schema = Record<string, unknown>;
+
+/** Turns an item's bytes into a value and back. Either function throws to refuse, which costs that item alone. */
+export interface Codec<T> {
+  /** `bytes` is never empty, and holds only during the call. */
+  decode(bytes: Uint8Array, context: DecodeContext): T | null;
+  encode(value: T, context: EncodeContext): Uint8Array;
+  /** The bytes for a null with this reason, if there are any. */
+  encodeSpecial?(name: string): Uint8Array | undefined;
+  /** The exact length in bytes, or the greatest. */
+  size?: number;
+  maxSize?: number;
+  /** JSON Schema of the value. */
+  schema?: Schema;
+  range?: readonly [number, number];
+  /** The most negative code of a signed one is left to `decode`. */
+  linear?: Linear;
+  /** Marks a count of microseconds since 1970. */
+  time?: true;
+  /** The set whose items the value holds. */
+  set?: SetDefinition;
+}
+
+export type ValueOf<C> = C extends Codec<infer T> ? T : never;
+
+/** The raw integer of a linear item at `at`, or NaN for the code that `decode` must judge. */
+export function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): number {
+  let raw = bytes[at];
+  for (let i = 1; i < size; i++) raw = (raw << 8) | bytes[at + i];
+  if (!signed) return raw >>> 0;
+  const shift = 32 - 8 * size;
+  return raw << shift === -0x80000000 ? Number.NaN : (raw << shift) >> shift;
+}
+
+export const POWERS_OF_TEN = Array.from({ length: 16 }, (_, digits) => Number(`1e${digits}`));
