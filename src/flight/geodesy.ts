@@ -1,0 +1,43 @@
+/** WGS84. */
+const SEMI_MAJOR_AXIS = 6_378_137;
+const FLATTENING = 1 / 298.257223563;
+const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
+export const RADIANS = Math.PI / 180;
+
+/** Earth-centred, earth-fixed metres. */
+export type Ecef = [x: number, y: number, z: number];
+
+export function toEcef(latitude: number, longitude: number, height: number): Ecef {
+  const sine = Math.sin(latitude * RADIANS);
+  const normal = SEMI_MAJOR_AXIS / Math.sqrt(1 - ECCENTRICITY_SQUARED * sine * sine);
+  const fromAxis = (normal + height) * Math.cos(latitude * RADIANS);
+  return [
+    fromAxis * Math.cos(longitude * RADIANS),
+    fromAxis * Math.sin(longitude * RADIANS),
+    (normal * (1 - ECCENTRICITY_SQUARED) + height) * sine,
+  ];
+}
+
+export function wrapLongitude(longitude: number): number {
+  return Math.abs(longitude) <= 180 ? longitude : longitude - 360 * Math.round(longitude / 360);
+}
+
+/** The place so many metres north and east, for distances that are small beside the earth. */
+export function displaced(latitude: number, longitude: number, north: number, east: number): [number, number] {
+  const w = 1 - ECCENTRICITY_SQUARED * Math.sin(latitude * RADIANS) ** 2;
+  const meridian = (SEMI_MAJOR_AXIS * (1 - ECCENTRICITY_SQUARED)) / w ** 1.5;
+  const parallel = (SEMI_MAJOR_AXIS / Math.sqrt(w)) * Math.cos(latitude * RADIANS);
+  return [latitude + north / meridian / RADIANS, wrapLongitude(longitude + east / parallel / RADIANS)];
+}
+
+export type Vector = [number, number, number];
+
+/** Takes a vector from a frame (forward, right, down) that is turned by these degrees into the frame around it. */
+export function turned([x, y, z]: Vector, yaw: number, pitch: number, roll: number): Vector {
+  const [sy, sp, sr] = [yaw, pitch, roll].map((angle) => Math.sin(angle * RADIANS));
+  const [cy, cp, cr] = [yaw, pitch, roll].map((angle) => Math.cos(angle * RADIANS));
+  const right = y * cr - z * sr;
+  const down = y * sr + z * cr;
+  const forward = x * cp + down * sp;
+  return [forward * cy - right * sy, forward * sy + right * cy, down * cp - x * sp];
+}

@@ -1,0 +1,104 @@
+import { bigEndian } from '../klv/ber.js';
+import { concat, fromHex } from '../klv/bytes.js';
+import { crc32 } from '../klv/checksums.js';
+import { PMT_TABLE_ID, type Program, type ProgramStream } from './programs.js';
+import { PACKET_SIZE, SYNC_BYTE } from './sync.js';
+
+const WRAP = 2 ** 33;
+const PAYLOAD_SIZE = PACKET_SIZE - 4;
+const word = (value: number) => [value >> 8, value & 255];
+const wrapped = (ticks: number) => ((Math.round(ticks) % WRAP) + WRAP) % WRAP;
+
+/** What goes into the adaptation field of a unit's first packet. */
+export interface Adaptation {
+  /** At 90 kHz. */
+  pcr?: number;
+  randomAccess?: boolean;
+}
+
+/** Cuts PES and sections into TS packets, and counts each PID's continuity. */
+export class Packetizer {
+  private readonly counters = new Map<number, number>();
+
+  unit(pid: number, payload: Uint8Array, { pcr, randomAccess }: Adaptation = {}): Uint8Array {
+    const flags = (randomAccess ? 0x40 : 0) | (pcr === undefined ? 0 : 0x10);
+    const clock = pcr === undefined ? [] : bigEndian(wrapped(pcr) * 2 ** 15 + 0x7e00, 6);
+    const lead = flags ? 2 + clock.length : 0;
+    const packets = new Uint8Array(Math.ceil((payload.length + lead) / PAYLOAD_SIZE) * PACKET_SIZE).fill(0xff);
+    for (let at = 0, from = 0; at < packets.length; at += PACKET_SIZE) {
+      const size = Math.min(payload.length - from, PAYLOAD_SIZE - (at === 0 ? lead : 0));
+      const counter = ((this.counters.get(pid) ?? -1) + (size > 0 ? 1 : 0)) & 15;
+      this.counters.set(pid, counter);
+      const control = (size < PAYLOAD_SIZE ? 0x20 : 0) | (size > 0 ? 0x10 : 0);
+      packets.set([SYNC_BYTE, ...word(pid | (at === 0 && size > 0 ? 0x4000 : 0)), control | counter], at);
+      if (size < PAYLOAD_SIZE) packets.set([PAYLOAD_SIZE - size - 1, ...(at === 0 ? [flags, ...clock] : [0])], at + 4);
+      packets.set(payload.subarray(from, from + size), at + PACKET_SIZE - size);
+      from += size;
+    }
+    return packets;
+  }
+
+  /** One section behind its pointer field, stuffed to whole packets. */
+  section(pid: number, section: Uint8Array): Uint8Array {
+    const payload = new Uint8Array(Math.ceil((1 + section.length) / PAYLOAD_SIZE) * PAYLOAD_SIZE).fill(0xff);
+    payload.set([0, ...section]);
+    return this.unit(pid, payload);
+  }
+}
+
+function timeBytes(prefix: number, ticks: number): number[] {
+  const value = wrapped(ticks);
+  const low = value % 2 ** 30;
+  return [
+    (prefix << 4) | (Math.floor(value / 2 ** 30) << 1) | 1,
+    ...word(((low >> 15) << 1) | 1),
+    ...word(((low & 0x7fff) << 1) | 1),
+  ];
+}
+
+/** A PES packet. One too long for PES_packet_length gets length 0. */
+export function buildPes(
+  streamId: number,
+  payload: Uint8Array,
+  header: { pts?: number; dts?: number; aligned?: boolean } = {},
+) {
+  const { pts, dts, aligned = true } = header;
+  const times =
+    pts === undefined ? [] : dts === undefined ? timeBytes(2, pts) : [...timeBytes(3, pts), ...timeBytes(1, dts)];
+  const length = 3 + times.length + payload.length;
+  const flags = [aligned ? 0x84 : 0x80, [0, 0x80, 0xc0][times.length / 5]];
+  return concat([
+    [0, 0, 1, streamId, ...word(length > 0xffff ? 0 : length), ...flags, times.length, ...times],
+    payload,
+  ]);
+}
+
+/** A metadata AU cell of service 0, with random access. */
+export function buildCell(data: Uint8Array, sequence: number, first = true, last = true): Uint8Array {
+  return concat([[0, sequence & 255, (first ? 0x80 : 0) | (last ? 0x40 : 0) | 0x1f, ...word(data.length)], data]);
+}
+
+/** A section in the long form, the only one of its table, with its CRC. */
+export function buildSection(tableId: number, extension: number, version: number, body: ArrayLike<number>): Uint8Array {
+  const section = concat([
+    [tableId, ...word(0xb000 | (body.length + 9)), ...word(extension), 0xc1 | (version << 1), 0, 0],
+    body,
+  ]);
+  return concat([section, bigEndian(crc32(section), 4)]);
+}
+
+export function buildPmt({ number, version, pcrPid, descriptors, streams }: Omit<Program, 'pmtPid'>): Uint8Array {
+  const loop = (bytes: Uint8Array) => [...word(0xf000 | bytes.length), ...bytes];
+  const entries = streams.flatMap((stream) => [
+    stream.streamType,
+    ...word(0xe000 | stream.pid),
+    ...loop(stream.descriptors),
+  ]);
+  return buildSection(PMT_TABLE_ID, number, version, [...word(0xe000 | pcrPid), ...loop(descriptors), ...entries]);
+}
+
+/** The PMT entry that ST 1402 asks for: metadata and metadata_STD descriptors if synchronous, else a registration. */
+export function klvStream(pid: number, synchronous: boolean): ProgramStream {
+  const descriptors = synchronous ? '2609 0100 FF 4B4C5641 00 0F 2709 C00000 C00000 C00000' : '0504 4B4C5641';
+  return { pid, streamType: synchronous ? 0x15 : 0x06, descriptors: fromHex(descriptors) };
+}
