@@ -4,8 +4,14 @@ import { bytes, enumeration, flags, imapb, int, nested, signedMapped, text, time
 import { defineSet, type SetDefinition } from '../klv/set.js';
 import { security } from './st0102.js';
 import * as packs from './st0601-packs.js';
+import { rvt } from './st0806.js';
+import { vmti } from './st0903.js';
+import { rangeImage } from './st1002.js';
 import { sdcc } from './st1010.js';
 import { coreIdentifier } from './st1204.js';
+import { sarMotionImagery } from './st1206.js';
+import { geoRegistration } from './st1601.js';
+import { compositeImaging } from './st1602.js';
 
 const ICING_DETECTED = ['Detector Off', 'No Icing Detected', 'Icing Detected'];
 const SENSOR_FIELD_OF_VIEW_NAME = [
@@ -136,8 +142,8 @@ export const uasDatalink = defineSet({
     alternatePlatformName: { tag: 70, codec: name },
     alternatePlatformHeading: { tag: 71, unit: 'deg', codec: heading },
     eventStartTime: { tag: 72, codec: time() },
-    rvtLocalSet: { tag: 73, codec: bytes(), title: 'RVT Local Set' },
-    vmtiLocalSet: { tag: 74, codec: bytes(), title: 'VMTI Local Set' },
+    rvtLocalSet: { tag: 73, codec: nested(rvt), title: 'RVT Local Set' },
+    vmtiLocalSet: { tag: 74, codec: nested(vmti), title: 'VMTI Local Set' },
     sensorEllipsoidHeight: { tag: 75, unit: 'm', codec: altitude },
     alternatePlatformEllipsoidHeight: { tag: 76, unit: 'm', codec: altitude },
     operationalMode: { tag: 77, codec: enumeration(OPERATIONAL_MODE) },
@@ -168,11 +174,11 @@ export const uasDatalink = defineSet({
       title: 'Platform Sideslip Angle (Full)',
     },
     miisCoreIdentifier: { tag: 94, codec: coreIdentifier, title: 'MIIS Core Identifier' },
-    sarMotionImageryLocalSet: { tag: 95, codec: bytes(), title: 'SAR Motion Imagery Local Set' },
+    sarMotionImageryLocalSet: { tag: 95, codec: nested(sarMotionImagery), title: 'SAR Motion Imagery Local Set' },
     targetWidthExtended: { tag: 96, unit: 'm', codec: imapb(0, 1500000, { max: 8 }) },
-    rangeImageLocalSet: { tag: 97, codec: bytes() },
-    geoRegistrationLocalSet: { tag: 98, codec: bytes(), title: 'Geo-Registration Local Set' },
-    compositeImagingLocalSet: { tag: 99, codec: bytes() },
+    rangeImageLocalSet: { tag: 97, codec: nested(rangeImage) },
+    geoRegistrationLocalSet: { tag: 98, codec: nested(geoRegistration), title: 'Geo-Registration Local Set' },
+    compositeImagingLocalSet: { tag: 99, codec: nested(compositeImaging) },
     segmentLocalSet: { tag: 100, codec: substream, repeats: true },
     amendLocalSet: { tag: 101, codec: substream, repeats: true },
     sdccFlp: { tag: 102, codec: sdcc, repeats: true, title: 'SDCC-FLP' },
