@@ -1,4 +1,6 @@
 import { Command, CommanderError } from 'commander';
+import { register as check } from './check.js';
+import { register as diff } from './diff.js';
 import { register as dump } from './dump-command.js';
 import { register as fields } from './fields.js';
 import { Log } from './log.js';
@@ -15,7 +17,7 @@ export function main(): Promise<void> {
     .showHelpAfterError('(--help shows the options, with examples)')
     .configureOutput({ outputError: (message, write) => write(`klvdump: ${message}`) })
     .exitOverride();
-  for (const register of [dump, fields]) register(program);
+  for (const register of [dump, check, diff, fields]) register(program);
   let log = new Log();
   program.hook('preAction', (_, command) => {
     log = new Log(command.opts().logLevel);

@@ -1,0 +1,136 @@
+import type { CheckConfig, Waiver } from './config.js';
+import { type Limits, RULE_NAMES, RULES, type RuleName, type Severity } from './rules.js';
+
+export interface Place {
+  /** Seconds, on the records' `time` axis. */
+  time: number | null;
+  offset: number | null;
+  pid: number | null;
+}
+
+/** All occurrences of one fault. `message`, `measured` and `allowed` are those of the worst. */
+export interface Finding {
+  rule: RuleName;
+  severity: Severity;
+  count: number;
+  message: string;
+  cause: string;
+  first: Place;
+  last: Place;
+  measured: number | string | null;
+  allowed: number | string | null;
+  unit: string | null;
+  /** The reason of the waiver that made this `info`. */
+  waived?: string;
+}
+
+export interface FileReport {
+  file: string;
+  passed: boolean;
+  findings: Finding[];
+}
+
+export interface Fault {
+  message: string;
+  /** Tells faults of one rule and PID apart. */
+  kind?: string;
+  cause?: string;
+  measured?: number | string;
+  allowed?: number | string;
+  unit?: string;
+  /** A departure that does no harm is `info`, whatever the rule's severity. */
+  harmless?: boolean;
+  count?: number;
+  /** Where it began, if before the place at which it is reported. */
+  since?: Place;
+}
+
+export const NOWHERE: Place = { time: null, offset: null, pid: null };
+
+/** Beyond this many findings of one rule, further kinds and PIDs share one. */
+export const MAX_FINDINGS_PER_RULE = 32;
+const SEVERITIES: Severity[] = ['error', 'warning', 'info'];
+
+export function placeOf({ time, offset, pid }: Place): Place {
+  return { time, offset, pid };
+}
+
+/** A number short enough to read. */
+export function rounded(value: number): number {
+  return Math.round(value * 1000) / 1000;
+}
+
+export function fails(finding: Finding, strict = false): boolean {
+  return finding.severity === 'error' || (strict && finding.severity === 'warning');
+}
+
+/** Tallies faults, in memory that does not grow with their number. */
+export class Findings {
+  readonly limits: Limits;
+  private readonly byRule = new Map<RuleName, Map<string, Finding>>();
+
+  constructor(readonly config: CheckConfig) {
+    const limits = RULE_NAMES.map((name) => [name, { ...RULES[name].limits, ...this.settingOf(name) }]);
+    this.limits = Object.fromEntries(limits) as Limits;
+  }
+
+  add(rule: RuleName, place: Place, fault: Fault): void {
+    const setting = this.settingOf(rule).severity ?? RULES[rule].severity;
+    if (setting === 'off') return;
+    const severity = fault.harmless ? 'info' : setting;
+    const kinds = this.byRule.get(rule) ?? new Map<string, Finding>();
+    this.byRule.set(rule, kinds);
+    let key = `${severity} ${place.pid} ${fault.kind}`;
+    if (!kinds.has(key) && kinds.size >= MAX_FINDINGS_PER_RULE) key = severity;
+    const known = kinds.get(key);
+    const count = (known?.count ?? 0) + (fault.count ?? 1);
+    const last = placeOf(place);
+    if (known && excess(fault) <= excess(known)) {
+      known.count = count;
+      known.last = last;
+      return;
+    }
+    const { message, cause = RULES[rule].cause, measured = null, allowed = null, unit = null } = fault;
+    const first = known?.first ?? placeOf(fault.since ?? place);
+    kinds.set(key, { rule, severity, count, message, cause, first, last, measured, allowed, unit });
+  }
+
+  /** The gravest first, with the waivers for `file` applied. */
+  list(file: string): Finding[] {
+    const findings = RULE_NAMES.flatMap((rule) => {
+      const found = [...(this.byRule.get(rule)?.values() ?? [])].map(tidy);
+      const counted = found.filter(({ severity }) => severity !== 'info');
+      const total = counted.reduce((sum, { count }) => sum + count, 0);
+      const waiver = this.config.waivers?.find((w) => w.rule === rule && total <= w.count && covers(w, file));
+      if (waiver) for (const finding of counted) Object.assign(finding, { severity: 'info', waived: waiver.reason });
+      return found;
+    });
+    return findings.sort((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity));
+  }
+
+  private settingOf(rule: RuleName): { severity?: Severity | 'off' } {
+    const setting = this.config.rules?.[rule] ?? {};
+    return typeof setting === 'string' ? { severity: setting } : setting;
+  }
+}
+
+function excess({ measured, allowed }: Fault | Finding): number {
+  return typeof measured === 'number' && typeof allowed === 'number' ? Math.abs(measured - allowed) : 0;
+}
+
+function tidy(finding: Finding): Finding {
+  const short = <T>(value: T) => (typeof value === 'number' ? Number(value.toFixed(6)) : value);
+  const { first, last, measured, allowed } = finding;
+  return {
+    ...finding,
+    first: { ...first, time: short(first.time) },
+    last: { ...last, time: short(last.time) },
+    measured: short(measured),
+    allowed: short(allowed),
+  };
+}
+
+function covers(waiver: Waiver, file: string): boolean {
+  const slashed = (path: string) => `/${path.replaceAll('\\', '/').replace(/^\.?\//, '')}`;
+  return waiver.file === undefined || slashed(file).endsWith(slashed(waiver.file));
+}
