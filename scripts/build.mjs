@@ -2,24 +2,32 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
+import { buildPage } from './build-page.mjs';
 
 rmSync('dist', { recursive: true, force: true });
 await build({
-  entryPoints: ['src/cli/main.ts', 'src/cli/program.ts'],
+  entryPoints: ['src/cli/main.ts', 'src/cli/program.ts', 'src/cli/page-assets.ts'],
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   bundle: true,
   platform: 'node',
   target: 'node20',
   supported: { 'dynamic-import': false },
-  define: { VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version) },
+  define: {
+    // As a string: esbuild would put an object into every bundle.
+    BUILT_PAGE: JSON.stringify(JSON.stringify(await buildPage())),
+    VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
+  },
   logLevel: 'warning',
   plugins: [
     {
-      // A plain dump must not pay for parsing the other commands, so they are a bundle of their own.
-      name: 'program-apart',
+      // A plain dump must not pay for parsing the other commands, nor they for the page, so each is a bundle of its own.
+      name: 'bundles-apart',
       setup: (bundler) =>
-        bundler.onResolve({ filter: /^\.\/program\.js$/ }, () => ({ path: './program.cjs', external: true })),
+        bundler.onResolve({ filter: /^\.\/(program|page-assets)\.js$/ }, ({ path }) => ({
+          path: path.replace('.js', '.cjs'),
+          external: true,
+        })),
     },
   ],
 });

@@ -1,0 +1,87 @@
+import { basename } from 'node:path';
+import { type Command, InvalidArgumentError } from 'commander';
+import { Checker } from '../check/checker.js';
+import { explainNoKlv } from '../flight/no-klv.js';
+import { toRecord } from '../flight/record.js';
+import { type ScannerOptions, selectStreams } from '../flight/scanner.js';
+import { MAX_STREAMS, PageCollector } from '../formats/report/collector.js';
+import { renderPage, tileSource } from '../formats/report/html.js';
+import type { PageData } from '../formats/report/model.js';
+import type { Observer } from '../transport/stream.js';
+
+import { loadConfig } from './check-config.js';
+import { Failure } from './failure.js';
+import { Log, type LogLevel } from './log.js';
+import { logLevelOption, pidOption, programOption } from './options.js';
+import { displayName, scan } from './scan.js';
+
+export interface PageOptions {
+  pid?: number[];
+  program?: number[];
+  tiles?: string;
+  config?: string;
+  logLevel: LogLevel;
+}
+
+/** The options that `report` and `view` share. */
+export function addPageOptions(command: Command): Command {
+  return command
+    .option('--tiles <url>', 'a basemap, as https://HOST/{z}/{x}/{y}.png; its server learns the place', parseTiles)
+    .option('--config <file>', "check's configuration, for the findings")
+    .addOption(pidOption())
+    .addOption(programOption())
+    .addOption(logLevelOption());
+}
+
+function parseTiles(template: string): string {
+  if (tileSource(template)) return template;
+  throw new InvalidArgumentError('Give an http or https address with {z}, {x} and {y} in it.');
+}
+
+/** Reads a recording once, for both the check and the page. */
+export async function readFlight(name: string, options: PageOptions, onFrame?: Observer['frame']) {
+  const log = new Log(options.logLevel);
+  const select = selectStreams(options.pid, options.program);
+  const checker = new Checker(loadConfig({ config: options.config }).config, { file: name, select });
+  const collector = new PageCollector();
+  const listeners: ScannerOptions = {
+    select,
+    onPacket(packet) {
+      checker.onPacket(packet);
+      collector.add(toRecord(packet, { round: true }));
+    },
+    onNotice(notice) {
+      checker.onNotice(notice);
+      log.count(notice);
+    },
+    observer: {
+      ...checker.observer,
+      frame(stream, header, time, epoch) {
+        checker.observer.frame?.(stream, header, time, epoch);
+        collector.addFrame(stream.program, time);
+        onFrame?.(stream, header, time, epoch);
+      },
+    },
+  };
+  const scanner = await scan(name, listeners, { log });
+  log.summary();
+  if (collector.streams.length === 0) {
+    const cause =
+      collector.unknown > 0
+        ? 'none of its KLV is of a known standard. The dump shows its bytes.'
+        : explainNoKlv(scanner);
+    throw new Failure(`${displayName(name)}: ${cause}`, 1);
+  }
+  if (collector.leftOut > 0) {
+    log.say(
+      'warn',
+      `a page holds ${MAX_STREAMS} streams; ${collector.leftOut} packets of others are left out. Choose with --pid.`,
+    );
+  }
+  const data = { ...collector.finish(basename(displayName(name)), checker.finish(scanner)), tiles: options.tiles };
+  return { data, collector, scanner };
+}
+
+export async function toHtml(data: PageData): Promise<string> {
+  return renderPage(data, (await import('./page-assets.js')).pageAssets);
+}

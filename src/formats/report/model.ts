@@ -1,0 +1,113 @@
+// What the page is given. Times are seconds on the records' `time` axis.
+
+export type LatLon = [latitude: number, longitude: number];
+export type Scalar = string | number | boolean | null;
+
+/** A VMTI target in the picture, in fractions of its width and height. A centroid alone has no extent. */
+export type Box = [id: string, left: number, top: number, right: number, bottom: number];
+
+/** The quantities that are charted. */
+export const CHANNELS = [
+  'altitude',
+  'ground',
+  'groundSpeed',
+  'trackSpeed',
+  'airspeed',
+  'pitch',
+  'roll',
+  'heading',
+] as const;
+export type Channel = (typeof CHANNELS)[number];
+
+/** One record as the map and the charts need it. */
+export interface Moment extends Partial<Record<Channel, number>> {
+  time: number;
+  /** Set where telemetry is missing between the moment before and this one. */
+  afterGap?: true;
+  sensor?: LatLon;
+  center?: LatLon;
+  footprint?: LatLon[];
+  targets?: LatLon[];
+  boxes?: Box[];
+}
+
+/** A field through all moments. `[count]` stands for so many moments without it, `[count, value]` for a run. */
+export type Column = (Scalar | [count: number] | [count: number, value: Scalar])[];
+
+export interface Track {
+  moments: Moment[];
+  fields: [name: string, column: Column][];
+}
+
+/** One standard on one PID. */
+export interface Telemetry extends Track {
+  label: string;
+  standard: string;
+  program: number | null;
+  /** Sound records, of which `moments` may be a selection. */
+  records: number;
+  summary: [label: string, value: string][];
+  /** Packets a second: times, and the rate from each on. */
+  rate: [number[], number[]];
+}
+
+export interface PageFinding {
+  rule: string;
+  severity: 'error' | 'warning' | 'info';
+  count: number;
+  message: string;
+  cause?: string;
+  /** The first and the last occurrence, where they have a place. */
+  span?: [number, number];
+}
+
+export interface Marking {
+  classification: string;
+  text: string;
+}
+
+/** A program's picture: where each chunk begins, or why it cannot be shown. */
+export type PageVideo = { program: number | null } & ({ pid: number; chunks: number[] } | { reason: string });
+
+export interface PageData {
+  name: string;
+  start: number;
+  end: number;
+  /** Every marking seen, the highest first. */
+  markings: Marking[];
+  /** The one with the most positions first. */
+  streams: Telemetry[];
+  units: Record<string, string>;
+  findings: PageFinding[];
+  tiles?: string;
+  /** Only when the page is served, and can ask for pictures and for the records that thinning left out. */
+  videos?: PageVideo[];
+}
+
+/** Telemetry is missing where records are further apart than this many seconds. */
+export const GAP = 5;
+
+/** Seconds for which the targets of one packet stay on show. */
+export const TARGET_LIFETIME = 1;
+
+/** A served chunk of video is access units, each after its PTS, DTS (float64 seconds) and size (uint32). */
+export const UNIT_HEADER_SIZE = 20;
+
+/** The index of the last item at or before `limit`, or -1. The keys must not decrease. */
+export function lastAtOrBefore<T>(items: readonly T[], limit: number, key: (item: T) => number): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (key(items[middle]) <= limit) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+/** As on a player's seek bar: 1:02:03.4 or 2:03.4. */
+export function formatClock(seconds: number, decimals = 0): string {
+  const whole = Number(Math.abs(seconds).toFixed(decimals));
+  const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
+  const rest = (whole % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, '0');
+  return `${seconds < 0 && whole > 0 ? '-' : ''}${hours ? `${hours}:${String(minutes).padStart(2, '0')}` : minutes}:${rest}`;
+}

@@ -1,0 +1,4 @@
+import { startPage } from './page.js';
+import { addPicture } from './picture.js';
+
+startPage(addPicture);
