@@ -1,0 +1,87 @@
+// `npm run bench -- [--scale 0.1] [section...]`: klvdump beside its peers. docs/performance.md has the method.
+import { randomBytes } from 'node:crypto';
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { isInstalled, KLVDUMP, peakMemory, printTable, timeInTurn } from './measure.js';
+import { recordings, writeRecording } from './recordings.js';
+
+const { values, positionals } = parseArgs({ options: { scale: { type: 'string', default: '1' } }, allowPositionals: true });
+const scale = Number(values.scale);
+const folder = mkdtempSync(join(tmpdir(), 'klvdump-bench-'));
+const report = join(folder, 'peak');
+
+function recording(name: 'flight' | 'dense'): string {
+  const path = join(folder, `${name}.ts`);
+  if (!existsSync(path)) writeRecording(path, recordings(scale)[name]);
+  return path;
+}
+
+function speed(name: 'flight' | 'dense'): void {
+  const file = recording(name);
+  const candidates: [string, string[]][] = [
+    ['FFmpeg, copy only', ['ffmpeg', '-v', 'quiet', '-i', file, '-map', '0:d', '-c', 'copy', '-f', 'data', '-']],
+    ['klvdump', [...KLVDUMP, file]],
+    ['Node, read only', [process.execPath, 'bench/floor.cjs', file]],
+  ];
+  const peers = candidates.filter(([, [program]]) => isInstalled(program));
+  const seconds = timeInTurn(peers.map(([, command]) => command), 7);
+  const rows = peers.map(([label, command], i) => [label, seconds[i], seconds[i] / seconds[0], peakMemory(command, report)]);
+  printTable(name, [['', 'median s', `ratio to ${peers[0][0]}`, 'peak MB'], ...rows]);
+}
+
+function startUp(): void {
+  const tiny = join(folder, 'tiny.ts');
+  writeRecording(tiny, { seconds: 1 });
+  const [node, klvdump] = timeInTurn([[process.execPath, '-e', '0'], [...KLVDUMP, tiny]], 41);
+  printTable('start-up', [['', 'median s', 'ratio'], ['node -e 0', node, 1], ['klvdump', klvdump, klvdump / node]]);
+}
+
+function memory(): void {
+  const rows = (['flight', 'dense'] as const).flatMap((name) => {
+    const times = (count: number) => `for i in $(seq ${count}); do cat '${recording(name)}'; done`;
+    const peaks = (reader: string) => [1, 10].map((count) => peakMemory([...KLVDUMP, '-'], report, `${times(count)} | @ ${reader}`));
+    const slowReader = '| (sleep 2; dd bs=4k of=/dev/null)';
+    return [[`${name}, from a pipe`, ...peaks('>/dev/null')], [`${name}, and into a slow pipe`, ...peaks(slowReader)]];
+  });
+  printTable('peak memory', [['', 'MB', 'MB at ten times the length'], ...rows]);
+}
+
+function garbage(): void {
+  const key = '060E2B34020B01010E01030101000000';
+  const kinds: Record<string, (size: number) => Buffer> = {
+    'random bytes': randomBytes,
+    'all 0x47': (size) => Buffer.alloc(size, 0x47),
+    'key prefixes': (size) => Buffer.alloc(size, '060E2B34', 'hex'),
+    'keys with huge lengths': (size) => Buffer.alloc(size, `${key}83FFFFFF`, 'hex'),
+  };
+  const rows = Object.entries(kinds).map(([kind, make]) => {
+    const files = [32, 128].map((megabytes) => {
+      const path = join(folder, `garbage-${megabytes}`);
+      writeFileSync(path, make(Math.round(megabytes * 1e6 * scale)));
+      return [...KLVDUMP, path];
+    });
+    const [small, large] = timeInTurn(files, 1, [0, 1, 2]);
+    return [kind, small, large, large / small];
+  });
+  printTable('garbage', [['', `s for ${32 * scale} MB`, 's for four times as much', 'ratio'], ...rows]);
+}
+
+const sections: Record<string, () => void | Promise<void>> = {
+  flight: () => speed('flight'),
+  dense: () => speed('dense'),
+  'start-up': startUp,
+  memory,
+  garbage,
+};
+
+try {
+  console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}`);
+  for (const name of positionals.length > 0 ? positionals : Object.keys(sections)) {
+    if (!sections[name]) throw new Error(`no section ${name}; there are ${Object.keys(sections).join(', ')}`);
+    await sections[name]();
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
