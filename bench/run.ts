@@ -7,7 +7,10 @@ import { parseArgs } from 'node:util';
 import { isInstalled, KLVDUMP, peakMemory, printTable, timeInTurn } from './measure.js';
 import { recordings, writeRecording } from './recordings.js';
 
-const { values, positionals } = parseArgs({ options: { scale: { type: 'string', default: '1' } }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { scale: { type: 'string', default: '1' } },
+  allowPositionals: true,
+});
 const scale = Number(values.scale);
 const folder = mkdtempSync(join(tmpdir(), 'klvdump-bench-'));
 const report = join(folder, 'peak');
@@ -26,24 +29,46 @@ function speed(name: 'flight' | 'dense'): void {
     ['Node, read only', [process.execPath, 'bench/floor.cjs', file]],
   ];
   const peers = candidates.filter(([, [program]]) => isInstalled(program));
-  const seconds = timeInTurn(peers.map(([, command]) => command), 7);
-  const rows = peers.map(([label, command], i) => [label, seconds[i], seconds[i] / seconds[0], peakMemory(command, report)]);
+  const seconds = timeInTurn(
+    peers.map(([, command]) => command),
+    7,
+  );
+  const rows = peers.map(([label, command], i) => [
+    label,
+    seconds[i],
+    seconds[i] / seconds[0],
+    peakMemory(command, report),
+  ]);
   printTable(name, [['', 'median s', `ratio to ${peers[0][0]}`, 'peak MB'], ...rows]);
 }
 
 function startUp(): void {
   const tiny = join(folder, 'tiny.ts');
   writeRecording(tiny, { seconds: 1 });
-  const [node, klvdump] = timeInTurn([[process.execPath, '-e', '0'], [...KLVDUMP, tiny]], 41);
-  printTable('start-up', [['', 'median s', 'ratio'], ['node -e 0', node, 1], ['klvdump', klvdump, klvdump / node]]);
+  const [node, klvdump] = timeInTurn(
+    [
+      [process.execPath, '-e', '0'],
+      [...KLVDUMP, tiny],
+    ],
+    41,
+  );
+  printTable('start-up', [
+    ['', 'median s', 'ratio'],
+    ['node -e 0', node, 1],
+    ['klvdump', klvdump, klvdump / node],
+  ]);
 }
 
 function memory(): void {
   const rows = (['flight', 'dense'] as const).flatMap((name) => {
     const times = (count: number) => `for i in $(seq ${count}); do cat '${recording(name)}'; done`;
-    const peaks = (reader: string) => [1, 10].map((count) => peakMemory([...KLVDUMP, '-'], report, `${times(count)} | @ ${reader}`));
+    const peaks = (reader: string) =>
+      [1, 10].map((count) => peakMemory([...KLVDUMP, '-'], report, `${times(count)} | @ ${reader}`));
     const slowReader = '| (sleep 2; dd bs=4k of=/dev/null)';
-    return [[`${name}, from a pipe`, ...peaks('>/dev/null')], [`${name}, and into a slow pipe`, ...peaks(slowReader)]];
+    return [
+      [`${name}, from a pipe`, ...peaks('>/dev/null')],
+      [`${name}, and into a slow pipe`, ...peaks(slowReader)],
+    ];
   });
   printTable('peak memory', [['', 'MB', 'MB at ten times the length'], ...rows]);
 }

@@ -52,7 +52,7 @@ export async function dump(name: string, options: DumpOptions, out: Output): Pro
 
   const shownName = displayName(name);
   const scanning = { onPacket, sets, observer, select: selectStreams(options.pid, options.program) };
-  const scanner = await scan(name, scanning, { log, done, afterChunk: () => out.flush() });
+  const scanner = await scan(name, scanning, { log, done, afterChunk: (mayWait) => mayWait && out.flush() });
   out.flush();
   log.summary(shownName);
   if (count === 0 && !done?.()) {

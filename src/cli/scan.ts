@@ -6,8 +6,8 @@ import { showProgress } from './progress.js';
 
 export interface ScanControl {
   log: Log;
-  /** Called when a chunk is used up: the moment to flush output. */
-  afterChunk?(): void;
+  /** Called when a chunk is used up. If the next `mayWait`, this is the moment to flush output. */
+  afterChunk?(mayWait: boolean): void;
   /** Whether to stop before the end. The scanner is then not ended, so nothing is reported as cut off. */
   done?(): boolean;
 }
@@ -24,7 +24,7 @@ export async function scan(name: string, options: ScannerOptions, control: ScanC
     try {
       for await (const chunk of input.chunks) {
         scanner.push(chunk);
-        control.afterChunk?.();
+        control.afterChunk?.(input.size === undefined || input.live);
         if (control.done?.()) return scanner;
         progress.update(scanner.bytesRead);
       }

@@ -1,5 +1,5 @@
 import type { KlvPacket } from '../flight/packet.js';
-import { sameBytes } from '../klv/bytes.js';
+import { sameBytes, viewOf } from '../klv/bytes.js';
 import { type Linear, type Problem, rawAt } from '../klv/codec.js';
 import { isoSeconds } from '../klv/codecs/time.js';
 import { Decoder } from '../klv/decode-set.js';
@@ -14,22 +14,24 @@ const MAX_TEXT = 8192;
 /** Room for a name and a number, or for the keys around the fields. */
 const SLACK = 512;
 const TAGS = 256;
+const TOO_LONG = 2 ** 29;
 
 const encoder = new TextEncoder();
 
-/** Text that is copied eight bytes at a time. No pair of bytes in UTF-8 JSON makes such a double a NaN. */
+const scratch = new Uint8Array(MAX_TEXT + 8);
+const scratchView = viewOf(scratch);
+
+/** Text that is copied eight bytes at a time. UTF-8 never has the bytes that would make such a double a NaN. */
 class Snippet {
-  readonly words: Float64Array;
+  readonly words: number[] = [];
+  /** In bytes. */
   readonly size: number;
 
   constructor(text: string) {
-    const bytes = encoder.encode(text);
-    this.size = bytes.length;
-    this.words = new Float64Array((bytes.length + 7) >> 3);
-    const padded = new Uint8Array(this.words.buffer);
-    padded.set(bytes);
-    const view = new DataView(padded.buffer);
-    for (let i = 0; i < this.words.length; i++) this.words[i] = view.getFloat64(8 * i, true);
+    const { read, written } = encoder.encodeInto(text, scratch);
+    this.size = read === text.length && written <= MAX_TEXT ? written : TOO_LONG;
+    scratch.fill(0x20, written, written + 8);
+    for (let at = 0; at < Math.min(written, MAX_TEXT); at += 8) this.words.push(scratchView.getFloat64(at, true));
   }
 }
 

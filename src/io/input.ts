@@ -10,10 +10,10 @@ export interface Input {
   chunks: AsyncIterable<Uint8Array>;
 }
 
-/** Small enough to stay in the processor's cache between the read and the scan. */
-const CHUNK_SIZE = 256 * 1024;
+/** Large enough that the cost of a call is lost in it, small enough to stay in the cache until it is scanned. */
+const CHUNK_SIZE = 1024 * 1024;
 /** Synchronous reads are the fastest, but timers and signals need a turn now and then. */
-const CHUNKS_PER_TURN = 256;
+const CHUNKS_PER_TURN = 64;
 
 /** Opens a path, or standard input for `-`. */
 export async function openInput(name: string): Promise<Input> {

@@ -16,6 +16,7 @@ const SEAM = 2048;
 export class PacketReader {
   /** The kept end of the last chunk, to which the start of the next is joined. */
   private readonly seam = new Uint8Array(2 * SEAM);
+  private readonly seamView = viewOf(this.seam);
   private kept = 0;
   /** Input offsets: of the end of the data so far, and of the next byte to look at. */
   private total: number;
@@ -37,11 +38,11 @@ export class PacketReader {
     const { seam, kept, total } = this;
     const joined = Math.min(chunk.length, SEAM);
     seam.set(chunk.subarray(0, joined), kept);
-    let window = seam.subarray(0, kept + joined) as Uint8Array;
-    this.read(window, total - kept, false);
+    let window: Uint8Array = seam.subarray(0, kept + joined);
+    this.read(window, this.seamView, total - kept, false);
     if (joined < chunk.length) {
       window = chunk;
-      this.read(chunk, total, false);
+      this.read(chunk, viewOf(chunk), total, false);
     }
     this.total += chunk.length;
     this.kept = Math.min(window.length, SEAM);
@@ -49,7 +50,7 @@ export class PacketReader {
   }
 
   end(): void {
-    this.read(this.seam.subarray(0, this.kept), this.total - this.kept, true);
+    this.read(this.seam.subarray(0, this.kept), this.seamView, this.total - this.kept, true);
     if (this.lostAt >= 0) {
       this.notify(warning('sync-loss', `the last ${this.total - this.lostAt} bytes are not TS packets`, this.lostAt));
     } else if (this.next < this.total) {
@@ -57,8 +58,7 @@ export class PacketReader {
     }
   }
 
-  private read(bytes: Uint8Array, base: number, final: boolean): void {
-    const view = viewOf(bytes);
+  private read(bytes: Uint8Array, view: DataView, base: number, final: boolean): void {
     while (this.lostAt < 0 || this.resync(bytes, base, final)) {
       const at = this.sink.packets(bytes, view, this.next - base, base, this.stride);
       this.next = base + at;
