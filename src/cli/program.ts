@@ -4,7 +4,9 @@ import { register as diff } from './diff.js';
 import { register as dump } from './dump-command.js';
 import { register as fields } from './fields.js';
 import { Log } from './log.js';
+import { register as report } from './report.js';
 import { run } from './run.js';
+import { register as view } from './view.js';
 
 /** The build puts the package's version here. */
 declare const VERSION: string;
@@ -17,7 +19,7 @@ export function main(): Promise<void> {
     .showHelpAfterError('(--help shows the options, with examples)')
     .configureOutput({ outputError: (message, write) => write(`klvdump: ${message}`) })
     .exitOverride();
-  for (const register of [dump, check, diff, fields]) register(program);
+  for (const register of [dump, check, diff, report, view, fields]) register(program);
   let log = new Log();
   program.hook('preAction', (_, command) => {
     log = new Log(command.opts().logLevel);
