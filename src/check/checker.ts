@@ -24,6 +24,9 @@ export interface CheckerOptions extends Pick<ScannerOptions, 'sets' | 'select'> 
   file?: string;
 }
 
+/** Far more than any multiplex has; it bounds the memory. */
+const MAX_SERIES = 1024;
+
 /** The packets of one set on one PID. */
 interface Series {
   set: SetDefinition;
@@ -49,6 +52,7 @@ export class Checker implements ScannerOptions {
   private readonly coverage: CoverageRules;
   private readonly fields: FieldRules;
   private readonly digests: Digests;
+  private seriesCount = 0;
   private readonly pids = new Map<number | null, { first: Place; last: Place; series: Map<SetDefinition, Series> }>();
   /** By program, since its PIDs may share the items between them. */
   private readonly minimumSets = new Map<number | null, Presence>();
@@ -157,7 +161,11 @@ export class Checker implements ScannerOptions {
     seen.last = place;
     if (!set) return undefined;
     let series = seen.series.get(set);
-    if (!series) {
+    if (!series && this.seriesCount >= MAX_SERIES) {
+      const message = `there are over ${MAX_SERIES} streams of KLV; the content of the rest is not judged`;
+      this.findings.add('framing', { ...place, pid: null }, { kind: 'series', message });
+    } else if (!series) {
+      this.seriesCount++;
       const { findings } = this;
       series = {
         set,

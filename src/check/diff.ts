@@ -141,6 +141,8 @@ class Pairing {
       return;
     }
     side.hold(entry);
+    // In batches, because finding a Set's first member is slow after many deletions.
+    if (side.waiting.size <= MAX_WAITING + ADRIFT && side.weight <= MAX_WEIGHT) return;
     for (const oldest of side.waiting) {
       if (side.waiting.size <= MAX_WAITING && side.weight <= MAX_WEIGHT) break;
       this.settle(side, oldest);

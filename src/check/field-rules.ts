@@ -9,6 +9,7 @@ const MARKING = [
   'releasingInstructions',
 ];
 const MAX_SHOWN = 80;
+const MAX_KEPT = 1024;
 
 /** Every value at a dotted path, through lists too. */
 export function valuesAt(node: unknown, path: readonly string[]): unknown[] {
@@ -52,9 +53,13 @@ export class FieldRules {
   checkMarking(security: Record<string, unknown>, place: Place): void {
     const known = this.markings.get(place.pid) ?? new Map<string, string>();
     this.markings.set(place.pid, known);
+    // Only a whole set shows that a caveat was added or lifted.
+    const isWhole = security.securityClassification && security.classifyingCountry && security.version;
     for (const kind of MARKING) {
-      const measured = security[kind];
-      if (typeof measured !== 'string') continue;
+      const sent = security[kind] ?? (isWhole ? '' : undefined);
+      if (typeof sent !== 'string') continue;
+      // A slice would keep the whole of a huge text alive.
+      const measured = sent.length > MAX_KEPT ? [...sent.slice(0, MAX_KEPT)].join('') : sent;
       const allowed = known.get(kind) ?? measured;
       known.set(kind, measured);
       if (measured === allowed) continue;

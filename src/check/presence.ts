@@ -45,7 +45,7 @@ export class Presence {
     const never = this.names.filter((_, index) => Number.isNaN(this.items[index].sentAt));
     for (const [index, { sentAt }] of this.items.entries()) if (!Number.isNaN(sentAt)) this.judge(index);
     if (never.length === 0) return;
-    const measured = rounded(this.clock);
+    const measured = rounded(Math.max(this.clock, (this.last.time ?? 0) - (this.first.time ?? 0)));
     const harmless = this.rule === 'minimum-set' && measured <= this.allowed;
     this.findings.add(this.rule, this.last, {
       message: `never sent in ${measured} s: ${never.join(', ')}`,

@@ -1,4 +1,4 @@
-import { RADIANS, toEcef, type Vector } from '../flight/geodesy.js';
+import { RADIANS, toEcef, type Vector, wrapLongitude } from '../flight/geodesy.js';
 import { type Fault, type Findings, type Place, rounded } from './findings.js';
 import { AT, isNullIsland, type Pose } from './pose.js';
 
@@ -6,6 +6,8 @@ import { AT, isNullIsland, type Pose } from './pose.js';
 const MAX_GEOID_HEIGHT = 110;
 /** What GPS and terrain data are off by on a good day, in meters. It matters only at short range. */
 const POSITION_ERROR = 10;
+/** Degrees within which an azimuth is the compass bearing of the frame center, and not by chance. */
+const SAME_BEARING = 0.5;
 
 const WRONG_UNITS: [ratio: number, cause: string][] = [
   [1 / 0.3048, 'The range is in feet, not meters.'],
@@ -15,8 +17,9 @@ const WRONG_UNITS: [ratio: number, cause: string][] = [
 
 type Angles = [heading: number, pitch: number, roll: number, azimuth: number, elevation: number];
 
+const FROM_NORTH = 'The sensor azimuth is measured from north, not from the nose.';
 const WRONG_ANGLES: [corrected: (sent: Angles) => Angles, cause: string][] = [
-  [([h, p, r, a, e]) => [h, p, r, a - h, e], 'The sensor azimuth is measured from north, not from the nose.'],
+  [([h, p, r, a, e]) => [h, p, r, a - h, e], FROM_NORTH],
   [
     ([, , , a, e]) => [0, 0, 0, a, e],
     'The sensor angles are measured from north and the horizon, not from the airframe.',
@@ -125,13 +128,22 @@ export class SightRules {
       this.angles.agree();
       return;
     }
-    const fits = WRONG_ANGLES.find(([corrected]) => degreesOff(corrected(sent), sight, distance) <= allowed / 2);
     this.angles.disagree(place, {
       message: `the angles point ${measured.toFixed(1)} degrees away from the frame center`,
-      cause: fits?.[1],
+      cause: wrongAngleCause(sent, sight, distance, allowed),
       ...{ measured: rounded(measured), allowed: Math.round(allowed * 10) / 10, unit: 'deg' },
     });
   }
+}
+
+/** The common mistake whose correction brings the angles nearest to `sight`, if that is near enough. */
+function wrongAngleCause(sent: Angles, sight: Vector, distance: number, allowed: number): string | undefined {
+  const misses = WRONG_ANGLES.map(([corrected]) => degreesOff(corrected(sent), sight, distance));
+  const least = Math.min(...misses);
+  if (least <= allowed) return WRONG_ANGLES[misses.indexOf(least)][1];
+  const [heading, , , azimuth] = sent;
+  const isBearing = Math.abs(wrapLongitude(Math.atan2(sight[1], sight[0]) / RADIANS - azimuth)) < SAME_BEARING;
+  return isBearing && Math.abs(wrapLongitude(heading)) > allowed ? FROM_NORTH : undefined;
 }
 
 /** The heights of the sensor and the frame center on one datum, or else with the doubt that two datums leave. */

@@ -41,7 +41,8 @@ function linesOf(finding: Finding): string[] {
   const { message, count, allowed, unit, cause, waived } = finding;
   const [first, last] = [describePlace(finding.first), describePlace({ ...finding.last, pid: null })];
   const where = first && (last && !first.startsWith(last) ? `from ${first} to ${last}` : `at ${first}`);
-  const limit = typeof allowed === 'number' && unit && finding.rule !== 'no-klv' ? ` (limit ${allowed} ${unit})` : '';
+  const limit =
+    typeof allowed === 'number' && unit && unit !== 'bytes' && unit !== 'packets' ? ` (limit ${allowed} ${unit})` : '';
   const lines = [message + limit, [count > 1 && `${count} times`, where].filter(Boolean).join(', ')];
   return [...lines, waived ? `Waived: ${waived}` : cause].filter(Boolean).map(printable);
 }
