@@ -3,6 +3,7 @@ import type { Problem } from '../klv/codec.js';
 import { decodeSet } from '../klv/decode-set.js';
 import { KEY_SIZE } from '../klv/key.js';
 import type { FieldsOf } from '../klv/set.js';
+import { splitUnknown } from '../klv/unknown-set.js';
 import type { uasDatalink } from '../misb/st0601.js';
 import type { KlvPacket } from './packet.js';
 
@@ -46,7 +47,7 @@ export interface RecordOptions {
 export function toRecord(packet: KlvPacket, { numeric, round, raw }: RecordOptions = {}): KlvRecord {
   const { bytes, start, valueStart, end, set, pts, ptsSource, time, program, pid, offset, standard, checksum } = packet;
   const decoded = set && decodeSet(set, bytes, valueStart, end, { numeric, round, memory: packet.memory });
-  const fields = (decoded?.fields ?? {}) as Fields;
+  const fields = (decoded?.fields ?? splitUnknown(bytes, start, valueStart, end) ?? {}) as Fields;
   const record: KlvRecord = { pts, ptsSource, time, program, pid, offset, standard, checksum, fields };
   if (!set) {
     record.key = toHex(bytes, start, start + KEY_SIZE);

@@ -26,7 +26,8 @@ export class Catalog {
 
 /** Checks the whole packet `bytes[start..end)`, whose check item comes last. */
 export function verify(set: SetDefinition | undefined, bytes: Uint8Array, start: number, end: number): ChecksumState {
-  const checksum = set?.checksum;
+  const value = set?.revision && bytes.subarray(valueStartAt(bytes, start + KEY_SIZE), end);
+  const checksum = ((value && set.revision?.ofBytes(value, { memory: new Map() })) || set)?.checksum;
   if (!checksum) return null;
   const at = end - checksum.size;
   if (at - 2 <= start + KEY_SIZE || bytes[at - 2] !== checksum.tag || bytes[at - 1] !== checksum.size) return 'missing';

@@ -148,7 +148,8 @@ export class Decoder implements DecodeContext {
   }
 
   /** Decodes the items of `bytes[start..end)`. */
-  set(set: SetDefinition, bytes: Uint8Array, start: number, end: number): Members {
+  set(declared: SetDefinition, bytes: Uint8Array, start: number, end: number): Members {
+    const set = declared.revision?.ofBytes(bytes.subarray(start, end), this) ?? declared;
     if (this.depth >= MAX_DEPTH) throw new LimitError(`sets are nested more than ${MAX_DEPTH} deep`);
     const isTop = this.depth++ === 0;
     const fields: Members = {};

@@ -54,9 +54,10 @@ export class Encoder implements EncodeContext {
     return bytes;
   }
 
-  set(set: SetDefinition, fields: unknown): Uint8Array {
+  set(declared: SetDefinition, fields: unknown): Uint8Array {
     if (typeof fields !== 'object' || fields === null || Array.isArray(fields))
       throw new RangeError('expected an object');
+    const set = declared.revision?.ofFields(fields as Record<string, unknown>, this) ?? declared;
     const parts: ArrayLike<number>[] = [];
     for (const [name, value] of Object.entries(fields)) {
       if (value === undefined) continue;
@@ -110,7 +111,7 @@ export function encodePacket<S extends SetDefinition>(
   fields: FieldsOf<S>,
   options?: EncodeOptions,
 ): Uint8Array {
-  const { key, checksum } = set;
+  const { key, checksum } = set.revision?.ofFields(fields, { memory: new Map() }) ?? set;
   if (!key) throw new RangeError(`this ${set.standard} set has no key of its own`);
   const check = checksum
     ? [tagBytes(set, checksum.tag), lengthBytes(set.lengths, checksum.size), new Uint8Array(checksum.size)]

@@ -1,6 +1,7 @@
 import { fromHex } from './bytes.js';
 import type { Checksum } from './checksums.js';
 import type { Codec, ValueOf } from './codec.js';
+import type { Revision } from './revision.js';
 
 export interface ItemDeclaration {
   /** A number, or in a universal set the member's key in hex. */
@@ -35,6 +36,7 @@ export interface SetDeclaration<Items extends Declarations = Declarations> {
   checksum?: { tag: number; size: number; compute: Checksum };
   /** Names the one item that is the whole value, with no tag or length: a pack or a lone value under a key. */
   sole?: keyof Items & string;
+  revision?: Revision;
   items: Items;
 }
 

@@ -66,7 +66,7 @@ export const vmti = defineSet({
   standard,
   key: '060E2B34020B01010E01030306000000',
   checksum,
-  ...{ revision: versionAt(4, 'oid') },
+  revision: versionAt(4, 'oid'),
   items: {
     checksum: { tag: 1, codec: uint(2) },
     precisionTimeStamp: { tag: 2, codec: time() },
@@ -128,7 +128,7 @@ export const vTrack = defineSet({
   key: '060E2B34020301010E0103031E000000',
   tags: 1,
   checksum,
-  ...{ revision: versionAt(11, 1) },
+  revision: versionAt(11, 1),
   items: {
     checksum: { tag: 1, codec: uint(2) },
     precisionTimeStamp: { tag: 2, codec: time() },

@@ -81,7 +81,7 @@ export const quality = defineSet({
   key,
   tags: 1,
   checksum: { tag: 11, size: 2, compute: crc16 },
-  ...{ revision },
+  revision,
   items: {
     assessmentPoint: { tag: 1, codec: enumeration(ASSESSMENT_POINTS), required: true },
     metricPeriod: { tag: 2, codec: pack({ start: time(), duration: uint(4) }), required: true },

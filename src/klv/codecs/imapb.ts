@@ -18,7 +18,7 @@ const SPECIALS: [name: string, first: number, payload: boolean][] = [
 
 /**
  * ST 1201's mapping of `min` to `max`, whose step depends on the length sent. Where the length is free, it writes
- * the fewest bytes from `size.usual` on that hold the value exactly, and else `size.usual`.
+ * the fewest bytes from `size.usual` on that hold the value exactly, and else the most allowed.
  */
 export function imapb(min: number, max: number, size: number | { max: number; usual?: number }): Codec<number> {
   const power = Math.ceil(Math.log2(max - min));
@@ -48,8 +48,7 @@ export function imapb(min: number, max: number, size: number | { max: number; us
     encode(value) {
       checkNumber(value, min, max, 1 / scaleFor(typeof size === 'number' ? size : 1));
       let length = usual;
-      while (length <= Math.min(most, 4) && !Number.isInteger(codeFor(value, length))) length++;
-      if (length > Math.min(most, 4)) length = usual;
+      while (length < most && !Number.isInteger(codeFor(value, length))) length++;
       // The allowance keeps a value that was decoded from a code on that code.
       const code = Math.floor(codeFor(value, length) + 1e-6);
       if (code < 0 || value > max + 1 / scaleFor(length)) checkNumber(value, min, max);
