@@ -43,6 +43,7 @@ function readJson(path: string): object | null {
   try {
     // DOS editors end a file with Ctrl-Z.
     text = decodeText(readFileSync(path)).replace('\x1a', '');
+    if (text.includes('\ufffd')) throw new Failure(`${path}: the text is neither UTF-8 nor UTF-16. Save it as UTF-8.`);
     return JSON.parse(text);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw Object.assign(error as Error, { path });

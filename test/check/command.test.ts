@@ -69,6 +69,7 @@ test('each flag sets its rule', () => {
 test.each([
   [['--rule', 'altitud=off'], 'did you mean "altitude"'],
   [['--range', 'slantRange=9..1'], 'min is above max'],
+  [['--config', file('ansi.json', Buffer.from('{"geofence":"Z\xfcrich.json"}', 'latin1'))], 'Save it as UTF-8'],
   [['--min-rate', 'fast'], 'must be a number'],
   [['--config', file('comma.json', '{\n"strict": true,\n}')], 'line 3: not valid JSON'],
 ])('wrong settings are refused (%#)', (flags, message) => {
