@@ -1,0 +1,40 @@
+import type { Problem } from '../klv/codec.js';
+
+/** One packet's worth of telemetry, from any text form, not yet checked. */
+export interface Entry {
+  /** Where it begins in the input, from 1. */
+  line: number;
+  fields: Record<string, unknown>;
+  standard?: string | null;
+  /** Hex. The key picks the set; with `value` the two are the whole packet. */
+  key?: string;
+  value?: string;
+  time?: number | null;
+  pid?: number | null;
+  checksum?: string | null;
+  special?: Record<string, string>;
+  problems?: Problem[];
+}
+
+/** The longest record that is read, in characters. */
+export const MAX_RECORD_SIZE = 64 * 1024 * 1024;
+
+/** Telemetry cannot be read or encoded. The message begins with the line, where that is known. */
+export class TelemetryError extends Error {
+  constructor(line: number | undefined, cause: string) {
+    super(line === undefined ? cause : `line ${line}: ${cause}`);
+  }
+}
+
+/** Runs `action`, and names the line in any error. */
+export function atLine<T>(line: number, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof TelemetryError ? error : new TelemetryError(line, (error as Error).message);
+  }
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
