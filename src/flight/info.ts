@@ -1,0 +1,149 @@
+import { concat } from '../klv/bytes.js';
+import { findDescriptor } from '../transport/descriptors/index.js';
+import type { Values } from '../transport/layout/layout.js';
+import type { Notice } from '../transport/notice.js';
+import { type Observer, Stream } from '../transport/stream.js';
+import { PACKET_SIZE } from '../transport/sync.js';
+import { SectionCollector } from '../transport/tables/collector.js';
+import { parseSection } from '../transport/tables/index.js';
+import { KlvTally, rounded } from './info-klv.js';
+import { contentOf, declaredCarriage, observedCarriage, Stopwatch } from './info-streams.js';
+import { findPictureSize, type PictureSize } from './picture-size.js';
+import type { Scanner, ScannerOptions } from './scanner.js';
+
+const SDT_PID = 0x11;
+const PSIP_PID = 0x1ffb;
+/** A sequence header is looked for in this many bytes at the start of each video PES. */
+const HEAD_SIZE = 2048;
+const NOTHING: Uint8Array = new Uint8Array(0);
+
+class PidTally {
+  readonly errors: Record<string, number> = {};
+  readonly clock = new Stopwatch();
+  readonly pcr = new Stopwatch();
+  klv: KlvTally | undefined;
+  scrambled = false;
+  picture: PictureSize | undefined;
+  head = NOTHING;
+}
+
+/** Gathers what `klvdump info` tells. Give it to a scanner as its options, and ask for the summary at the end. */
+export class InfoCollector implements ScannerOptions {
+  /** Under null: bare KLV, and errors of no PID. */
+  private readonly tallies = new Map<number | null, PidTally>();
+  private readonly services = new Map<unknown, Values>();
+
+  readonly observer: Observer = {
+    packet: new SectionCollector(
+      (section) => this.readNames(parseSection(section)),
+      undefined,
+      (pid) => pid === SDT_PID || pid === PSIP_PID,
+    ).packet,
+    pcr: (pid, pcr) => this.tally(pid).pcr.tick(pcr),
+    pes: ({ pid }, { pts, dts }) => {
+      const tally = this.tally(pid);
+      tally.head = NOTHING;
+      if (pts !== null) tally.clock.tick(dts ?? pts);
+    },
+    video: ({ pid, streamType }, bytes, start, end) => {
+      const tally = this.tally(pid);
+      if (tally.picture || tally.head.length > HEAD_SIZE) return;
+      tally.head = concat([tally.head, bytes.subarray(start, end)]);
+      if (streamType !== null) tally.picture = findPictureSize(streamType, tally.head);
+    },
+  };
+
+  readonly onPacket: ScannerOptions['onPacket'] = (packet) => {
+    const tally = this.tally(packet.pid);
+    tally.klv ??= new KlvTally();
+    tally.klv.add(packet);
+  };
+
+  readonly onNotice = ({ code, level, pid }: Notice): void => {
+    const tally = this.tally(pid);
+    if (code === 'scrambled') tally.scrambled = true;
+    else if (level === 'warn') tally.errors[code] = (tally.errors[code] ?? 0) + 1;
+  };
+
+  summary({ demuxer, bytesRead }: Scanner) {
+    const duration = demuxer ? this.duration(demuxer.streams) : (this.tally(null).klv?.summary().duration ?? null);
+    const bitRate = (bytes: number) => (duration ? Math.round((8 * bytes) / duration) : null);
+    const describe = (declared: Pick<Stream, 'pid' | 'streamType' | 'descriptors'>) => {
+      const { pid, streamType } = declared;
+      const { errors, scrambled, picture, clock, klv } = this.tally(pid);
+      const packets = demuxer?.packetCounts[pid] ?? 0;
+      const content = contentOf(declared, klv !== undefined);
+      const carriage = {
+        declared: declaredCarriage(declared),
+        ...observedCarriage(demuxer?.streams.get(pid) ?? new Stream(pid)),
+      };
+      return {
+        ...{ pid, streamType, ...content, packets, bitRate: bitRate(packets * PACKET_SIZE), scrambled, errors },
+        ...(content.type === 'video' && {
+          video: { width: picture?.width ?? null, height: picture?.height ?? null, frameRate: clock.rate },
+        }),
+        ...(klv && { klv: { carriage, ...klv.summary() } }),
+      };
+    };
+    const programs = [...(demuxer?.programs.values() ?? [])].sort((a, b) => a.number - b.number);
+    const listed = new Set(programs.flatMap(({ streams }) => streams.map(({ pid }) => pid)));
+    const unlisted = [...(demuxer?.streams.values() ?? [])].filter(
+      ({ pid, header }) => !listed.has(pid) && (header.streamId !== 0 || this.tally(pid).klv),
+    );
+    return {
+      container: demuxer ? 'MPEG-TS' : 'KLV',
+      packetSize: demuxer?.packetSize ?? null,
+      size: bytesRead,
+      duration,
+      bitRate: bitRate(bytesRead),
+      errors: this.errors(),
+      programs: programs.map(({ number, pmtPid, pcrPid, streams }) => ({
+        ...{ number, pmtPid, pcrPid },
+        serviceName: (this.services.get(number)?.serviceName ?? null) as string | null,
+        serviceProvider: (this.services.get(number)?.serviceProviderName ?? null) as string | null,
+        streams: streams.map(describe),
+      })),
+      unlistedStreams: unlisted.sort((a, b) => a.pid - b.pid).map(describe),
+      ...(!demuxer && { klv: this.tally(null).klv?.summary() }),
+    };
+  }
+
+  private tally(pid: number | null): PidTally {
+    const tally = this.tallies.get(pid) ?? new PidTally();
+    this.tallies.set(pid, tally);
+    return tally;
+  }
+
+  private readNames({ table, actual, current, services, channels, transportStreamId }: Values): void {
+    if (!current) return;
+    for (const { serviceId, descriptors } of (table === 'SDT' && actual ? services : []) as Values[]) {
+      const service = findDescriptor(descriptors as Values[], 'service');
+      if (service) this.services.set(serviceId, service);
+    }
+    for (const { programNumber, shortName, channelTsid } of (channels ?? []) as Values[]) {
+      if (channelTsid === transportStreamId)
+        this.services.set(programNumber, { serviceName: String(shortName).trim() });
+    }
+  }
+
+  /** By the longest video, else by the PCR, else by any stream with time stamps. */
+  private duration(streams: Map<number, Stream>): number | null {
+    const longest = (seconds: (tally: PidTally, stream: Stream) => number) =>
+      Math.max(0, ...Array.from(streams.values(), (stream) => seconds(this.tally(stream.pid), stream)));
+    const seconds =
+      longest(({ clock }, { isVideo }) => (isVideo ? clock.seconds : 0)) ||
+      longest(({ pcr }) => pcr.seconds) ||
+      longest(({ clock, klv }) => clock.seconds || (klv?.summary().duration ?? 0));
+    return seconds > 0 ? rounded(seconds, 3) : null;
+  }
+
+  private errors(): Record<string, number> {
+    const total: Record<string, number> = {};
+    for (const { errors } of this.tallies.values()) {
+      for (const [code, count] of Object.entries(errors)) total[code] = (total[code] ?? 0) + count;
+    }
+    return total;
+  }
+}
+
+export type Info = ReturnType<InfoCollector['summary']>;
