@@ -66,7 +66,10 @@ export class Charts {
     const readings = lines.map((_, at) => element('span', `reading ${TONES[at]}`));
     const area = element('div', 'plot');
     byId('charts').append(element('div', 'card', element('h2', '', element('span', '', title), ...readings), area));
-    if (lines.length === 0) return area.append(element('p', '', 'Not in this stream'));
+    if (lines.length === 0) {
+      area.append(element('p', '', 'Not in this stream'));
+      return;
+    }
     const plot = new uPlot(this.options(lines, isRate), [times, ...lines.map((line) => line.values)], area);
     const now = plot.over.appendChild(element('div', 'now'));
     this.plots.push(plot);

@@ -33,6 +33,7 @@ export class Feeder {
   async feed(now: () => number): Promise<void> {
     this.video.src = URL.createObjectURL(this.source);
     await once(this.source, 'sourceopen');
+    URL.revokeObjectURL(this.video.src);
     while (!this.stopped) {
       this.woken = false;
       this.busy = true;
@@ -95,6 +96,7 @@ export class Feeder {
     this.source.duration = this.duration;
     if (track) await this.change(this.buffer, (buffer) => buffer.appendBuffer(track.init));
     await this.append(frames);
+    if (this.buffer.buffered.length === 0) throw new Error('the browser finds no key frame that it can start from');
     this.run = { first: wanted, next };
   }
 

@@ -17,7 +17,7 @@ const shape = (kind: string, options: L.PathOptions) => ({
 /** The tracks, and the aircraft with what it sees at the cursor. */
 export class FlightMap {
   private readonly map = L.map('map', { attributionControl: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 20 });
-  private readonly arrow = element('div', '');
+  private readonly arrow = element('div', 'arrow');
   private readonly aircraft = L.marker([0, 0], {
     icon: L.divIcon({ className: 'aircraft', html: this.arrow, iconSize: [20, 20] }),
     interactive: false,
@@ -75,7 +75,7 @@ export class FlightMap {
     }
     if (!sensor) return void aircraft.remove();
     aircraft.setLatLng(sensor).addTo(this.map);
-    arrow.className = moment?.heading === undefined ? 'no-heading' : '';
+    arrow.classList.toggle('no-heading', moment?.heading === undefined);
     arrow.style.rotate = `${moment?.heading ?? 0}deg`;
     arrow.role = 'img';
     arrow.ariaLabel = `Sensor at ${moment?.sensor?.join(', ')}`;

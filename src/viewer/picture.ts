@@ -36,6 +36,8 @@ function showBoxes(boxes: Box[]): void {
 
 /** Seconds by which the cursor may miss the buffered video and still count as within it. */
 const EDGE = 0.1;
+/** Seconds of playing after which video that failed is tried again. */
+const RETRY = 1;
 
 /** Ties the video to the cursor. The video tells the time wherever it has a picture, and follows elsewhere. */
 class Player {
@@ -43,6 +45,7 @@ class Player {
   private feeder: Feeder | undefined;
   /** Where the video went on the last seek that was made here. */
   private sought = 0;
+  private failedAt = 0;
 
   constructor(
     private readonly cursor: Cursor,
@@ -50,7 +53,8 @@ class Player {
   ) {
     const { video } = this;
     video.onresize = () => byId('picture').style.setProperty('--aspect', String(video.videoWidth / video.videoHeight));
-    video.onerror = () => this.fail(`the browser cannot decode it (${video.error?.message})`);
+    video.onerror = () => this.fail('the browser cannot decode the video here. It may be damaged, or lack a key frame');
+    video.onseeked = () => explain('');
     video.onclick = () => cursor.play(!cursor.playing);
     video.onloadedmetadata = () => this.follow();
     // A seek may also come from the browser's own controls.
@@ -62,16 +66,17 @@ class Player {
   }
 
   private start(): void {
-    explain('');
     const feeder = this.createFeeder(this.video);
     this.feeder = feeder;
+    this.cursor.driven = false;
     feeder.feed(() => this.cursor.time).catch((error: Error) => feeder === this.feeder && this.fail(error.message));
   }
 
   private fail(reason: string): void {
     this.feeder?.stop();
     this.feeder = undefined;
-    explain(`The video stopped: ${reason}. Seek to try another moment.`);
+    this.failedAt = this.cursor.time;
+    explain(`No picture at this moment: ${reason}.`);
   }
 
   private follow(): void {
@@ -95,7 +100,7 @@ class Player {
     const loading = feeder?.busy === true;
     const stalled = video.readyState < video.HAVE_FUTURE_DATA && !within(-3 * EDGE);
     const running = feeder !== undefined && !video.ended && !stalled && within(0);
-    video.style.visibility = loading || within(EDGE) ? '' : 'hidden';
+    video.style.visibility = feeder && (loading || within(EDGE)) ? '' : 'hidden';
     if (cursor.playing && running && !cursor.driven) this.follow();
     cursor.driven = running || (loading && (cursor.driven || !cursor.playing));
     if (cursor.playing && cursor.driven) {
@@ -104,6 +109,7 @@ class Player {
       if (running && !video.seeking) cursor.move(video.currentTime);
     }
     if (cursor.playing) feeder?.wake();
+    if (cursor.playing && !feeder && cursor.time > this.failedAt + RETRY) this.start();
     requestAnimationFrame(() => this.watch());
   }
 }

@@ -8,6 +8,11 @@ export const HEADROOM = 100;
 
 const NAL = { idr: 5, sei: 6, sps: 7, pps: 8 };
 const RECOVERY_POINT = 6;
+/** Chromium starts at a recovery point only if it says that the picture is whole at once, so all are made to. */
+const INSTANT_RECOVERY: NalUnit = {
+  nalUnitTypeCode: NAL.sei,
+  data: Uint8Array.of(NAL.sei, RECOVERY_POINT, 1, 0xc4, 0x80),
+};
 const ticks = (seconds: number) => Math.round((seconds + HEADROOM) * 90_000);
 
 export interface Frame {
@@ -25,7 +30,7 @@ export function readFrames(chunk: ArrayBuffer): Frame[] {
   const parser = new H264Stream();
   const frames: Frame[] = [];
   let nals: NalUnit[] = [];
-  parser.on('data', (nal) => nals.push(nal));
+  parser.on('data', (nal) => nals.push(isRecoveryPoint(nal) ? INSTANT_RECOVERY : nal));
   for (let at = 0; at < chunk.byteLength; ) {
     const data = new Uint8Array(chunk, at + UNIT_HEADER_SIZE, view.getUint32(at + 16));
     nals = [];
@@ -38,13 +43,15 @@ export function readFrames(chunk: ArrayBuffer): Frame[] {
   return frames;
 }
 
-/** An IDR picture, or the recovery point that encoders with open GOPs send instead. */
-function isEntry({ nalUnitTypeCode: type, data }: NalUnit): boolean {
-  if (type !== NAL.sei) return type === NAL.idr;
+/** Encoders with open GOPs or intra refresh send a recovery point in place of an IDR picture. */
+function isRecoveryPoint({ nalUnitTypeCode, data }: NalUnit): boolean {
+  if (nalUnitTypeCode !== NAL.sei) return false;
   let at = 1;
   while (at < data.length && data[at] !== RECOVERY_POINT) at += 2 + data[at + 1];
   return at < data.length;
 }
+
+const isEntry = (nal: NalUnit) => nal.nalUnitTypeCode === NAL.idr || nal === INSTANT_RECOVERY;
 
 /** The parameter sets among some frames, as an MP4 track and its media type. */
 export function describeTrack(frames: Frame[]) {

@@ -164,7 +164,15 @@ describe('the viewer', () => {
     [
       'open GOPs',
       () =>
-        recode('open.ts', '-c:v', 'libx264', '-qp', '5', '-x264-params', 'b-adapt=0:keyint=25:scenecut=0:open-gop=1'),
+        recode(
+          'open.ts',
+          '-c:v',
+          'libx264',
+          '-qp',
+          '5',
+          '-x264-params',
+          'b-adapt=0:keyint=25:scenecut=0:open-gop=1:b-pyramid=none',
+        ),
     ],
   ])('seeking video with %s shows the frame, and moves the marker there', async (_, make) => {
     const { page } = await open((await startViewer(make())).url);
@@ -198,6 +206,22 @@ describe('the viewer', () => {
     const { page } = await open((await startViewer(file('cut.ts'))).url);
     await page.click('#play');
     await eventually(() => frameShown(page)).toBeGreaterThan(72);
+  });
+
+  test('starts in the midst of video that has intra refresh and no key frames', async () => {
+    const input = recode(
+      'refresh.ts',
+      '-c:v',
+      'libx264',
+      '-qp',
+      '5',
+      '-x264-params',
+      'bframes=0:keyint=25:scenecut=0:intra-refresh=1',
+    );
+    const { page } = await open((await startViewer(input)).url);
+    await seek(page, 30);
+    await page.click('#play');
+    await eventually(() => frameShown(page)).toBeGreaterThan(310);
   });
 
   test('draws a box where its pixels are, while it is fresh', async () => {
