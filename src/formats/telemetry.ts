@@ -130,7 +130,7 @@ function setFor({ standard, key, value, fields }: Entry, sets: readonly SetDefin
   if (set) return set;
   if (key) throw new RangeError(`key: no known set has the key ${key}, so the record needs its value in hex`);
   throw new RangeError(
-    `standard: "${standard}" is none of ${[...new Set(sets.map((known) => known.standard))].join(', ')}`,
+    `standard: ${JSON.stringify(standard)} is none of ${[...new Set(sets.map((known) => known.standard))].join(', ')}`,
   );
 }
 

@@ -1,7 +1,7 @@
 import { bigEndian, uintAt } from '../klv/ber.js';
 import { concat } from '../klv/bytes.js';
 import type { Codec, DecodeContext } from '../klv/codec.js';
-import { imapb, nested, optional, pack, signedMapped, uint, unsignedMapped } from '../klv/codecs/index.js';
+import { imapb, nested, optional, pack, signedMapped, time, uint, unsignedMapped } from '../klv/codecs/index.js';
 import { encodeInteger } from '../klv/codecs/numbers.js';
 import { ItemWalker } from '../klv/items.js';
 import type { Revision } from '../klv/revision.js';
@@ -68,6 +68,19 @@ function real(min: number, max: number, size: number, legacy = unsignedMapped(si
 
 /** In a pack nothing can be shortened. */
 const member = (min: number, max: number, size: number): Codec<number> => ({ ...real(min, max, size), size });
+
+const fullTime = time();
+
+/** Some writers drop a time stamp's leading zero byte, as they may for an integer. */
+export const timeStamp: Codec<string> = {
+  ...fullTime,
+  size: undefined,
+  maxSize: 8,
+  decode(bytes, context) {
+    if (bytes.length < 8) context.problem('item-length', `${bytes.length} bytes where 8 belong`);
+    return bytes.length < 7 ? null : fullTime.decode(bytes, context);
+  },
+};
 
 export const fieldOfView = real(0, 180, 2);
 export const offset = real(-19.2, 19.2, 3, signedMapped(3, 19.2, 'error'));

@@ -14,7 +14,7 @@ import {
   vObject,
   vTracker,
 } from './st0903-inner.js';
-import { color, fieldOfView, fpaIndex, height, identified, location, motion, offset, versionAt } from './st0903-packs.js';
+import { color, fieldOfView, fpaIndex, height, identified, location, motion, offset, timeStamp, versionAt } from './st0903-packs.js';
 import { coreIdentifier } from './st1204.js';
 
 const byte = uint(1);
@@ -69,7 +69,7 @@ export const vmti = defineSet({
   revision: versionAt(4, 'oid'),
   items: {
     checksum: { tag: 1, codec: uint(2) },
-    precisionTimeStamp: { tag: 2, codec: time() },
+    precisionTimeStamp: { tag: 2, codec: timeStamp },
     systemName: { tag: 3, codec: characters(32) },
     version: { tag: 4, codec: v2, required: true },
     totalTargetsDetected: { tag: 5, codec: v3 },
@@ -131,7 +131,7 @@ export const vTrack = defineSet({
   revision: versionAt(11, 1),
   items: {
     checksum: { tag: 1, codec: uint(2) },
-    precisionTimeStamp: { tag: 2, codec: time() },
+    precisionTimeStamp: { tag: 2, codec: timeStamp },
     trackId: { tag: 3, codec: uuid },
     detectionStatus: { tag: 4, codec: detectionStatus },
     firstObservationTime: { tag: 5, codec: time() },

@@ -230,6 +230,13 @@ describe('beyond the examples', () => {
     expect(read(target('', '0A01A7')).fields.vTargetSeries[0].targetLocationOffsetLat).toBeCloseTo(-0.000203705, 9);
   });
 
+  test('a VMTI time stamp without its leading zero is read, and reported', () => {
+    expect(read(fromHex('02070459F4A6AA4AA8'))).toMatchObject({
+      fields: { precisionTimeStamp: '2008-10-24T00:13:29.913000Z' },
+      problems: [{ code: 'item-length' }],
+    });
+  });
+
   test('a target id past 2^53 stays exact in numeric form', () => {
     const bytes = fromHex('650D0CFFFFFFFFFFFFFFFF7F040101');
     const { fields } = decodeSet(vmti, bytes, 0, bytes.length, { numeric: true });
