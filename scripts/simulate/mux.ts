@@ -2,7 +2,7 @@
 import type { Fields } from '../../src/flight/record.js';
 import { encodePacket } from '../../src/klv/encode-set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
-import { buildCell, buildPes, buildPmt, buildSection, klvStream, Packetizer } from '../../src/transport/packetizer.js';
+import { buildCell, buildPat, buildPes, buildPmt, klvStream, Packetizer } from '../../src/transport/packetizer.js';
 import { fieldsAt } from './orbit.js';
 
 export interface Video {
@@ -53,7 +53,7 @@ export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
     ...(video ? [{ pid: videoPid, streamType: 0x1b, descriptors: none }] : []),
     klvStream(klvPid, carriage === 'sync'),
   ];
-  const pat = buildSection(0, 1, 0, [program >> 8, program & 255, 0xe0 | (pmtPid >> 8), pmtPid & 255]);
+  const pat = buildPat({ number: program, pmtPid });
   const pmt = buildPmt({ number: program, version: 0, pcrPid: streams[0].pid, descriptors: none, streams });
   const packetizer = new Packetizer();
   const step = 90_000 / rate;

@@ -23,7 +23,9 @@ export function setsFor({ define = [] }: DefineFlags): readonly SetDefinition[] 
     try {
       sets = parseDefinitions(text, sets);
     } catch (error) {
-      throw new Failure(`${path}: ${error instanceof SyntaxError ? 'not valid JSON: ' : ''}${(error as Error).message}`);
+      throw new Failure(
+        `${path}: ${error instanceof SyntaxError ? 'not valid JSON: ' : ''}${(error as Error).message}`,
+      );
     }
   }
   return [...sets, ...standardSets];

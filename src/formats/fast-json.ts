@@ -137,7 +137,8 @@ export class FastJsonWriter {
     let lane = this.lanes.get(pid);
     if (lane && lane.set !== set) return undefined;
     if (!lane || lane.ptsSource !== ptsSource || lane.program !== program) {
-      const isLocalSet = (set.tags ?? 'oid') === 'oid' && (set.lengths ?? 'ber') === 'ber' && !set.sole && !set.revision;
+      const isLocalSet =
+        (set.tags ?? 'oid') === 'oid' && (set.lengths ?? 'ber') === 'ber' && !set.sole && !set.revision;
       if (!isLocalSet || (!lane && this.lanes.size >= MAX_LANES)) return undefined;
       if (Object.values(set.items).some((item) => item.default !== undefined)) return undefined;
       lane = new Lane(set, ptsSource, program, pid);

@@ -7,7 +7,11 @@ import { uasDatalink } from '../misb/st0601.js';
 
 const VERSION = 1;
 const MAX_NESTING = 8;
-const CHECKSUMS = { sum16: { size: 2, compute: sum16 }, crc16: { size: 2, compute: crc16 }, crc32: { size: 4, compute: crc32 } };
+const CHECKSUMS = {
+  sum16: { size: 2, compute: sum16 },
+  crc16: { size: 2, compute: crc16 },
+  crc32: { size: 4, compute: crc32 },
+};
 
 /** One JSON object of the file. It knows its path, for errors, and which of its keys were read. */
 class Node {
@@ -37,7 +41,12 @@ class Node {
   }
 
   get<T>(key: string, expected: string, fits: (value: unknown) => boolean): T {
-    const near = this.has(key) ? undefined : suggest(key, this.keys.filter((other) => !this.asked.includes(other)));
+    const near = this.has(key)
+      ? undefined
+      : suggest(
+          key,
+          this.keys.filter((other) => !this.asked.includes(other)),
+        );
     if (near) this.fail(`unknown key; did you mean ${key}?`, near);
     if (!fits(this.members[key])) this.fail(`expected ${expected}`, key);
     return this.members[key] as T;
@@ -45,15 +54,29 @@ class Node {
 
   text = (key: string) => this.get<string>(key, 'text', (value) => typeof value === 'string' && value !== '');
   number = (key: string) => this.get<number>(key, 'a number', Number.isFinite);
-  child = (key: string) => new Node(this.get(key, '', () => true), `${this.path}.${key}`, this.depth + 1);
+  child = (key: string) =>
+    new Node(
+      this.get(key, '', () => true),
+      `${this.path}.${key}`,
+      this.depth + 1,
+    );
 
   whole(key: string, min: number, max: number): number {
-    return this.get(key, `a whole number from ${min} to ${max}`, (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max);
+    return this.get(
+      key,
+      `a whole number from ${min} to ${max}`,
+      (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
+    );
   }
 
   oneOf<const T>(key: string, choices: readonly T[]): T {
-    const near = suggest(String(this.members[key]), choices.map(String).filter((choice) => choice.length > 3));
-    return this.get(key, `one of ${choices.join(', ')}${near ? `; did you mean ${near}?` : ''}`, (value) => choices.includes(value as T));
+    const near = suggest(
+      String(this.members[key]),
+      choices.map(String).filter((choice) => choice.length > 3),
+    );
+    return this.get(key, `one of ${choices.join(', ')}${near ? `; did you mean ${near}?` : ''}`, (value) =>
+      choices.includes(value as T),
+    );
   }
 
   /** Refuses any key that nothing has asked for. */
@@ -61,7 +84,10 @@ class Node {
     const stranger = this.keys.find((key) => !this.asked.includes(key));
     if (stranger === undefined) return;
     const near = suggest(stranger, this.asked);
-    this.fail(`unknown key; ${near ? `did you mean ${near}?` : `use ${[...new Set(this.asked)].join(', ')}`}`, stranger);
+    this.fail(
+      `unknown key; ${near ? `did you mean ${near}?` : `use ${[...new Set(this.asked)].join(', ')}`}`,
+      stranger,
+    );
   }
 }
 
@@ -81,12 +107,16 @@ const TYPES: Record<string, (item: Node) => Codec<unknown>> = {
   imapb: (item) => codecs.imapb(...rangeOf(item), anySize(item)),
   enumeration(item) {
     const labels = item.child('labels');
-    const entries = labels.keys.map((code) => [/^\d+$/.test(code) ? code : labels.fail('expected a code in digits', code), labels.text(code)]);
+    const entries = labels.keys.map((code) => [
+      /^\d+$/.test(code) ? code : labels.fail('expected a code in digits', code),
+      labels.text(code),
+    ]);
     return codecs.enumeration(Object.fromEntries(entries), smallSize(item));
   },
   flags(item) {
     const size = smallSize(item);
-    const fits = (bits: unknown) => Array.isArray(bits) && bits.length <= 8 * size && bits.every((bit) => typeof bit === 'string');
+    const fits = (bits: unknown) =>
+      Array.isArray(bits) && bits.length <= 8 * size && bits.every((bit) => typeof bit === 'string');
     return codecs.flags(item.get<string[]>('bits', `at most ${8 * size} names`, fits), size);
   },
   float: () => codecs.float(),
@@ -102,7 +132,8 @@ function itemsOf(set: Node): Record<string, ItemDeclaration> {
   const items = set.child('items');
   const tags = new Set<number>();
   const entries = items.keys.map((name): [string, ItemDeclaration] => {
-    if (!/^[a-z][a-z\d_]*$/i.test(name) || name in Object.prototype) items.fail('a name is letters, digits and _, and no word of JavaScript', name);
+    if (!/^[a-z][a-z\d_]*$/i.test(name) || name in Object.prototype)
+      items.fail('a name is letters, digits and _, and no word of JavaScript', name);
     const item = items.child(name);
     const tag = item.whole('tag', 0, 2 ** 32 - 1);
     if (tags.has(tag)) item.fail(`another item has tag ${tag} too`);
@@ -130,13 +161,18 @@ function tableOf(set: Node): Pick<SetDeclaration, 'tags' | 'lengths' | 'items'> 
 
 function privateSet(set: Node, standard: string): SetDefinition {
   const key = set.text('key').replace(/[\s.:-]/g, '');
-  if (!/^060E2B34([0-7][\dA-F]){4}[\dA-F]{16}$/i.test(key)) set.fail('expected a SMPTE key: 16 bytes of hex from 060E2B34 on', 'key');
+  if (!/^060E2B34([0-7][\dA-F]){4}[\dA-F]{16}$/i.test(key))
+    set.fail('expected a SMPTE key: 16 bytes of hex from 060E2B34 on', 'key');
   const check = set.has('checksum') ? set.child('checksum') : undefined;
-  const checksum = check && { tag: check.whole('tag', 0, 127), ...CHECKSUMS[check.oneOf('type', ['sum16', 'crc16', 'crc32'])] };
+  const checksum = check && {
+    tag: check.whole('tag', 0, 127),
+    ...CHECKSUMS[check.oneOf('type', ['sum16', 'crc16', 'crc32'])],
+  };
   check?.close();
   const table = tableOf(set);
   const isOneByte = (coding: string | number = 1) => typeof coding === 'string' || coding === 1;
-  if (checksum && !(isOneByte(table.tags) && isOneByte(table.lengths))) set.fail('needs a tag and a length of one byte each', 'checksum');
+  if (checksum && !(isOneByte(table.tags) && isOneByte(table.lengths)))
+    set.fail('needs a tag and a length of one byte each', 'checksum');
   return defineSet({ standard, key, checksum, ...table });
 }
 
@@ -148,8 +184,13 @@ function amended(base: SetDefinition, set: Node): SetDefinition {
   const taken = kept.find(([name]) => name in own);
   if (taken) set.fail(`ST 0601 has this name for tag ${taken[1].tag}`, `items.${taken[0]}`);
   const substream = codecs.nested((): SetDefinition => result);
-  const items = Object.fromEntries(kept.map(([name, item]) => [name, item.codec.set === base ? { ...item, codec: substream } : item]));
-  const result = { ...defineSet({ standard: base.standard, checksum: base.checksum, items: { ...items, ...own } }), key: base.key };
+  const items = Object.fromEntries(
+    kept.map(([name, item]) => [name, item.codec.set === base ? { ...item, codec: substream } : item]),
+  );
+  const result = {
+    ...defineSet({ standard: base.standard, checksum: base.checksum, items: { ...items, ...own } }),
+    key: base.key,
+  };
   return result;
 }
 
@@ -164,7 +205,11 @@ export function parseDefinitions(text: string, earlier: readonly SetDefinition[]
     const set = new Node(value, `sets[${index}]`);
     const standard = set.text('standard');
     const amends = standard === uasDatalink.standard && !set.has('key');
-    sets.unshift(amends ? amended(sets.find((known) => known.standard === standard) ?? uasDatalink, set) : privateSet(set, standard));
+    sets.unshift(
+      amends
+        ? amended(sets.find((known) => known.standard === standard) ?? uasDatalink, set)
+        : privateSet(set, standard),
+    );
     set.close();
   }
   return sets;

@@ -1,7 +1,8 @@
-import { sameBytes, toHex } from './bytes.js';
+import { toHex } from './bytes.js';
 import { type Codec, type DecodeContext, POWERS_OF_TEN, type Problem, rawAt } from './codec.js';
 import { bytes as opaque } from './codecs/strings.js';
 import { ItemWalker } from './items.js';
+import { hasKeyOf, valueAt } from './seek.js';
 import { type FieldsOf, type Item, memberId, type SetDefinition } from './set.js';
 
 /** Bounds on one packet: sets within sets, decoded values, and problems listed. */
@@ -256,13 +257,9 @@ export function decodeSet<S extends SetDefinition>(
 
 /** Decodes one whole packet that begins with the set's key. It does not check the checksum. */
 export function decodePacket<S extends SetDefinition>(set: S, packet: Uint8Array, options?: DecodeOptions) {
-  const { key = new Uint8Array(0), lengths = 'ber' } = set;
-  const same =
-    key.length === 16
-      ? memberId(toHex(key)) === memberId(toHex(packet.subarray(0, 16)))
-      : sameBytes(key, 0, packet, 0, key.length);
-  if (!same) throw new RangeError(`the packet does not begin with the key of ${set.standard}`);
-  const walker = new ItemWalker(1, key.length === 16 ? 'ber' : lengths, packet, key.length - 1, packet.length);
-  if (!walker.next()) throw new RangeError('the packet is shorter than its length says');
-  return decodeSet(set, packet, walker.start, walker.at, options);
+  if (!set.key || !hasKeyOf(set, packet, 0))
+    throw new RangeError(`the packet does not begin with the key of ${set.standard}`);
+  const value = valueAt(set, packet, 0);
+  if (!value) throw new RangeError('the packet is shorter than its length says');
+  return decodeSet(set, packet, value.start, value.end, options);
 }

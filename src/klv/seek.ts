@@ -17,7 +17,11 @@ export function valueAt({ key = NO_KEY, lengths = 'ber' }: SetDefinition, bytes:
 }
 
 /** Finds the next whole packet of this set among other bytes, with its key as the sentinel. */
-export function seekPacket(set: SetDefinition, bytes: Uint8Array, from = 0): { start: number; end: number } | undefined {
+export function seekPacket(
+  set: SetDefinition,
+  bytes: Uint8Array,
+  from = 0,
+): { start: number; end: number } | undefined {
   if (!set.key?.length) throw new RangeError(`this ${set.standard} set has no key of its own`);
   for (let start = bytes.indexOf(set.key[0], from); start >= 0; start = bytes.indexOf(set.key[0], start + 1)) {
     const value = hasKeyOf(set, bytes, start) && valueAt(set, bytes, start);

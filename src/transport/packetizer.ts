@@ -1,7 +1,7 @@
 import { bigEndian } from '../klv/ber.js';
 import { concat, fromHex } from '../klv/bytes.js';
 import { crc32 } from '../klv/checksums.js';
-import { PMT_TABLE_ID, type Program, type ProgramStream } from './programs.js';
+import { PAT_TABLE_ID, PMT_TABLE_ID, type Program, type ProgramStream } from './programs.js';
 import { PACKET_SIZE, SYNC_BYTE } from './sync.js';
 
 const WRAP = 2 ** 33;
@@ -85,6 +85,11 @@ export function buildSection(tableId: number, extension: number, version: number
     body,
   ]);
   return concat([section, bigEndian(crc32(section), 4)]);
+}
+
+/** The PAT of a stream with this one program. */
+export function buildPat({ number, pmtPid }: Pick<Program, 'number' | 'pmtPid'>): Uint8Array {
+  return buildSection(PAT_TABLE_ID, 1, 0, [...word(number), ...word(0xe000 | pmtPid)]);
 }
 
 export function buildPmt({ number, version, pcrPid, descriptors, streams }: Omit<Program, 'pmtPid'>): Uint8Array {

@@ -9,7 +9,12 @@ import { item, packetOf } from '../support/packet.js';
 const path = scratch();
 
 test('a one-byte key, alone and behind other bytes', () => {
-  const beacon = defineSet({ standard: 'Beacon', key: '2A', sole: 'count', items: { count: { tag: 0, codec: codecs.uint(2) } } });
+  const beacon = defineSet({
+    standard: 'Beacon',
+    key: '2A',
+    sole: 'count',
+    items: { count: { tag: 0, codec: codecs.uint(2) } },
+  });
   expect(decodePacket(beacon, fromHex('2A020003'))).toEqual({ fields: { count: 3 } });
   expect(toHex(encodePacket(beacon, { count: 3 }))).toBe('2A020003');
   expect(seekPacket(beacon, fromHex('FF 2A7F 2A020003 00'))).toEqual({ start: 3, end: 7 });
@@ -20,14 +25,20 @@ test("a DER sequence with optional members: SPNEGO's NegTokenTarg", () => {
   /** A codec of our own: an explicit context tag holds one universal element. */
   const explicit = (tag, codec) => {
     const element = codecs.nested(defineSet({ standard: 'DER', tags: 1, items: { value: { tag, codec } } }));
-    return { decode: (bytes, context) => element.decode(bytes, context).value, encode: (value, context) => element.encode({ value }, context) };
+    return {
+      decode: (bytes, context) => element.decode(bytes, context).value,
+      encode: (value, context) => element.encode({ value }, context),
+    };
   };
   const negTokenTarg = defineSet({
     standard: 'SPNEGO',
     key: '30',
     tags: 1,
     items: {
-      negResult: { tag: 0xa0, codec: explicit(0x0a, codecs.enumeration(['accept-completed', 'accept-incomplete', 'reject'])) },
+      negResult: {
+        tag: 0xa0,
+        codec: explicit(0x0a, codecs.enumeration(['accept-completed', 'accept-incomplete', 'reject'])),
+      },
       supportedMech: { tag: 0xa1, codec: explicit(0x06, codecs.list(codecs.oid)) },
       responseToken: { tag: 0xa2, codec: explicit(0x04, codecs.bytes()) },
       mechListMic: { tag: 0xa3, codec: explicit(0x04, codecs.bytes()) },
@@ -43,7 +54,10 @@ test.each([
   [2, 1, 'AA55 08 0001 01 07 0001 01 08'],
   [4, 2, 'AA55 000E 00000001 0001 07 00000001 0001 08'],
 ])('tags of %i bytes and lengths of %i, with a repeated item and a default', (tags, lengths, hex) => {
-  const items = { n: { tag: 1, codec: codecs.uint(1), repeats: true }, gain: { tag: 2, codec: codecs.uint(1), default: 5 } };
+  const items = {
+    n: { tag: 1, codec: codecs.uint(1), repeats: true },
+    gain: { tag: 2, codec: codecs.uint(1), default: 5 },
+  };
   const set = defineSet({ standard: 'Test', key: 'AA55', tags, lengths, items });
   expect(encodePacket(set, { n: [7, 8] })).toEqual(fromHex(hex));
   expect(decodePacket(set, fromHex(hex)).fields).toEqual({ n: [7, 8], gain: 5 });
@@ -56,7 +70,10 @@ test.each([
   ['UTF-16 with CRLF', Buffer.from(`\ufeff${example.replaceAll('\n', '\r\n')}`, 'utf16le')],
 ])("the manual's definitions, saved as %s", (_, file) => {
   const voltage = item(200, 'FFFF');
-  const input = concat([packetOf(voltage, item(100, voltage)), fromHex('060E2B34020B01010F00000100000000 06 010101 020141')]);
+  const input = concat([
+    packetOf(voltage, item(100, voltage)),
+    fromHex('060E2B34020B01010F00000100000000 06 010101 020141'),
+  ]);
   expect(klvdump(['--define', path('sets.json', file)], input).records).toMatchObject([
     { standard: 'ST 0601', checksum: 'ok', fields: { batteryVoltage: 60, segmentLocalSet: [{ batteryVoltage: 60 }] } },
     { standard: 'Gimbal status', fields: { mode: 'Tracking', faults: ['A'] } },
