@@ -1,11 +1,17 @@
 import { Command, CommanderError } from 'commander';
 import { register as check } from './check.js';
+import { register as cut } from './cut.js';
 import { register as diff } from './diff.js';
 import { register as dump } from './dump-command.js';
+import { register as encode } from './encode.js';
 import { register as fields } from './fields.js';
+import { register as info } from './info.js';
+import { register as inject } from './inject.js';
+import { register as locate } from './locate.js';
 import { Log } from './log.js';
 import { register as report } from './report.js';
 import { run } from './run.js';
+import { register as tables } from './tables.js';
 import { register as view } from './view.js';
 
 /** The build puts the package's version here. */
@@ -19,7 +25,8 @@ export function main(): Promise<void> {
     .showHelpAfterError('(--help shows the options, with examples)')
     .configureOutput({ outputError: (message, write) => write(`klvdump: ${message}`) })
     .exitOverride();
-  for (const register of [dump, check, diff, report, view, fields]) register(program);
+  for (const register of [dump, check, diff, info, tables, locate, report, view, encode, inject, cut, fields])
+    register(program);
   let log = new Log();
   program.hook('preAction', (_, command) => {
     log = new Log(command.opts().logLevel);
