@@ -54,7 +54,7 @@ export async function loadTelemetry(
     throw error instanceof TelemetryError ? new Failure(`${shown}: ${error.message}`) : inputFailure(shown, error);
   }
   if (last === undefined) throw new Failure(`${shown}: there are no records to inject.`, 1);
-  return (function* () {
+  return (function* (): Generator<TimedPacket, undefined> {
     for (const entry of spool.drain()) yield { time: viewOf(entry).getFloat64(0), bytes: entry.subarray(8) };
   })();
 }

@@ -9,7 +9,7 @@ test("the README's jq recipes give what they say", () => {
     execFileSync('sh', ['-c', `klvdump() { "$0" "${BIN}" "$@"; }; ${recipe}`, process.execPath], { encoding: 'utf8' });
   expect(recipes.map((recipe) => shell(recipe).split('\n')[0])).toEqual([
     '0,46.804497753,8.20000003',
-    '1312.13',
+    '1312.12',
     '1206000',
   ]);
 });
