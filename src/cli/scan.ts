@@ -1,8 +1,11 @@
 import { Scanner, type ScannerOptions } from '../flight/scanner.js';
-import { openInput } from '../io/input.js';
-import { inputFailure } from './failure.js';
+import { isAddress, openInput } from '../io/input.js';
+import type { Notice } from '../transport/notice.js';
+import { type Report, SourceError } from '../transport/source.js';
+import { Failure, inputFailure } from './failure.js';
 import type { Log } from './log.js';
-import { showProgress } from './progress.js';
+import { type Progress, showProgress } from './progress.js';
+import { reading, Watch } from './watch.js';
 
 export interface ScanControl {
   log: Log;
@@ -12,28 +15,71 @@ export interface ScanControl {
   done?(): boolean;
 }
 
-export const displayName = (name: string) => (name === '-' ? 'standard input' : name);
+/** A name for messages and records. An address loses its user and password. */
+export function displayName(name: string): string {
+  if (name === '-') return 'standard input';
+  return isAddress(name) ? name.replace(/\/\/[^/]+@/, '//') : name;
+}
+
+/** What a source says of its state: told at once, and not counted. */
+const NEWS = new Set(['listening', 'waiting']);
 
 /** Reads one input through a scanner. Notices are counted in the log, unless `options` takes them. */
 export async function scan(name: string, options: ScannerOptions, control: ScanControl): Promise<Scanner> {
   const { log } = control;
-  const scanner = new Scanner({ onNotice: (notice) => log.count(notice), ...options });
+  const { follow, flow, count = Infinity } = reading.flags;
+  const shownName = displayName(name);
+  const watch = new Watch(reading.flags);
+  const told = new Set<string>();
+  let left = count;
+
+  function tellOnce({ code, level, message }: Notice): void {
+    if (!told.has(code)) log.say(level, `${shownName}: ${NEWS.has(code) ? '' : `${code}: `}${message}`);
+    told.add(code);
+  }
+
+  function onNotice(notice: Notice): void {
+    // Where we chose to stop, the stream is not at fault for what is cut off or follows.
+    if (left <= 0 || (watch.reason && notice.code === 'truncated')) return;
+    if (!NEWS.has(notice.code)) options.onNotice ? options.onNotice(notice) : log.count(notice);
+    // The summary of a live run may be hours away.
+    if (follow || isAddress(name)) tellOnce(notice);
+  }
+
+  const counted: ScannerOptions['onPacket'] = (packet) => left-- > 0 && options.onPacket(packet);
+  const scanner = new Scanner({ ...options, onNotice, onPacket: count < Infinity ? counted : options.onPacket });
+  const report: Report = (code, message, level = 'warn') =>
+    onNotice({ code, level, message, offset: scanner.bytesRead, pid: null });
+  let progress: Progress | undefined;
   try {
-    const input = await openInput(name);
-    const progress = showProgress(input.size, log);
     try {
+      const input = await openInput(name, { follow, flow, report, signal: watch.signal });
       for await (const chunk of input.chunks) {
         scanner.push(chunk);
-        control.afterChunk?.(input.size === undefined || input.live);
-        if (control.done?.()) return scanner;
+        control.afterChunk?.(input.size === undefined);
+        if (left <= 0 || control.done?.()) return scanner;
+        if (watch.reason && !input.live) break;
+        watch.sawData();
+        progress ??= showProgress(input.size, log);
         progress.update(scanner.bytesRead);
       }
-    } finally {
-      progress.clear();
+    } catch (error) {
+      const { name, code } = error as NodeJS.ErrnoException;
+      if (!watch.reason || (name !== 'AbortError' && code !== 'ECONNRESET')) throw error;
+    }
+    if (watch.reason && scanner.bytesRead === 0) {
+      throw new Failure(`${shownName}: no data arrived (${watch.reason}). Check the sender and any firewall.`, 1);
     }
     scanner.end();
+    if (watch.reason) log.say('info', `${shownName}: stopped: ${watch.reason}`);
     return scanner;
   } catch (error) {
-    throw inputFailure(displayName(name), error);
+    throw error instanceof SourceError ? new Failure(`${shownName}: ${sentence(error)}`) : inputFailure(shownName, error);
+  } finally {
+    watch.close();
+    progress?.clear();
   }
 }
+
+/** A message that ends in a command gets no full stop, so that it can be pasted. */
+const sentence = ({ message }: Error) => (message.endsWith('| klvdump') ? message : `${message}.`);
