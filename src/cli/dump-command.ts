@@ -1,12 +1,20 @@
 import { type Command, Option } from 'commander';
+import type { RecordSink } from '../flight/stage.js';
+import { withFileKey } from '../formats/file-key.js';
+import type { Output } from '../formats/output.js';
+import { withFoldersExpanded } from '../io/folders.js';
 import { withOutput } from '../io/output.js';
 import { standardSets } from '../misb/index.js';
 import { dump } from './dump.js';
+import { attempt, dumpEach } from './dump-each.js';
 import { FORMATS, RECORD_FORMATS } from './dump-formats.js';
 import { addStageOptions, hasStages, type StageFlags, withStages } from './dump-stages.js';
 import { Failure } from './failure.js';
+import { addLiveOptions, isLive, wholeNumber } from './live-options.js';
 import { Log, type LogLevel } from './log.js';
 import { logLevelOption, outputOption, pidOption, programOption } from './options.js';
+import { displayName } from './scan.js';
+import { reading } from './watch.js';
 
 interface DumpFlags extends StageFlags {
   pid?: number[];
@@ -18,6 +26,9 @@ interface DumpFlags extends StageFlags {
   strict?: boolean;
   logLevel: LogLevel;
   output?: string;
+  count?: number;
+  follow?: boolean;
+  jobs?: number;
 }
 
 const EXAMPLES = `
@@ -27,16 +38,20 @@ Examples:
   klvdump flight.ts --merge --fields sensorLatitude,sensorLongitude,15
   klvdump flight.ts --pid 0x102 --format klv -o flight.klv
   cat flight.ts | klvdump --strict > flight.jsonl
+  klvdump udp://239.1.1.1:5000 --duration 60
+  klvdump archive/ --jobs 4 -o archive.jsonl
 
 Exit status: 0 done; 1 no KLV, or damage under --strict; 2 wrong usage or unreadable input.`;
 
 export function register(program: Command): void {
   program
-    .argument('[file]', 'an MPEG-TS or bare KLV file; - or a pipe for standard input')
+    .argument('[input...]', 'files, folders, a udp, tcp or http address, or - for standard input')
     .addOption(pidOption())
     .addOption(programOption());
   addStageOptions(program);
+  addLiveOptions(program);
   program
+    .option('-j, --jobs <n>', 'read this many files at once; the order of the output stays', wholeNumber)
     .option('--numeric', 'times, enumerations and flags as the integers sent')
     .option('--raw', "add each packet's bytes in hex")
     .addOption(
@@ -47,14 +62,14 @@ export function register(program: Command): void {
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
-    .action(async (file: string | undefined, flags: DumpFlags) => {
-      if (file === undefined && process.stdin.isTTY) program.help({ error: true });
-      process.exitCode = await dumpWith(file ?? '-', flags);
+    .action(async (paths: string[], flags: DumpFlags) => {
+      if (paths.length === 0 && process.stdin.isTTY) program.help({ error: true });
+      process.exitCode = await dumpWith(paths.length > 0 ? paths : ['-'], flags);
     });
 }
 
-function dumpWith(name: string, flags: DumpFlags): Promise<number> {
-  const { format, output } = flags;
+async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
+  const { format, output, jobs = 1 } = flags;
   const bare = format === 'klv';
   if (bare && (hasStages(flags) || flags.raw || flags.numeric)) {
     throw new Failure('--format klv copies whole packets, so options that change records do not go with it.');
@@ -62,12 +77,44 @@ function dumpWith(name: string, flags: DumpFlags): Promise<number> {
   if (bare && output === undefined && process.stdout.isTTY) {
     throw new Failure('--format klv is binary and would garble the terminal. Add -o FILE, or a pipe.');
   }
+  const inputs = withFoldersExpanded(paths);
+  const several = paths.length > 1 || inputs[0] !== paths[0];
+  if (several && flags.follow) throw new Failure('--follow never ends, so it takes one input. Run one for each.');
   const sets = standardSets;
-  return withOutput(output, [name], async (out) => {
-    const direct = bare || (format === 'jsonl' && !hasStages(flags));
-    const sink = direct ? undefined : withStages(RECORD_FORMATS[format](out, { sets, output }), flags, sets);
-    const status = await dump(name, { ...flags, sink, bare, log: new Log(flags.logLevel) }, out);
-    sink?.end();
+  // A mistake in the flags is told once, not for each input.
+  withStages({ write() {}, end() {} }, flags, sets);
+  // Stages may drop or add records, so the count is then taken behind them.
+  if (hasStages(flags)) reading.flags = { ...reading.flags, count: undefined };
+  const formatSink = (out: Output) => RECORD_FORMATS[format](out, { sets, output });
+
+  /** With no `document`, the input's output stands alone, and can be made in any thread. */
+  async function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
+    const file = several ? displayName(name) : undefined;
+    if (!document && !hasStages(flags)) {
+      return dump(name, { ...flags, bare, log }, file && !bare ? withFileKey(out, file) : out);
+    }
+    const target = document ?? formatSink(out);
+    let left = flags.count ?? Infinity;
+    const write: RecordSink['write'] = (record) => left-- > 0 && target.write(file ? { file, ...record } : record);
+    const sink = withStages({ write, end() {} }, flags, sets);
+    const status = await dump(name, { ...flags, sink, log, done: () => left <= 0 }, out);
+    sink.end();
     return status;
-  });
+  }
+
+  const standsAlone = bare || format === 'jsonl';
+  const threads = standsAlone && !inputs.includes('-') && !isLive(inputs) ? Math.min(jobs, inputs.length) : 1;
+  const job = async (out: Output) => {
+    const document = standsAlone ? undefined : formatSink(out);
+    const status = several
+      ? await dumpEach(inputs, threads, flags.logLevel, out, (name, to, log) => dumpOne(name, to, log, document))
+      : await dumpOne(inputs[0], out, new Log(flags.logLevel), document);
+    document?.end();
+    return status;
+  };
+  if (jobs > 1) {
+    const { isWorker, serveJobs } = await import('../io/workers.js');
+    if (isWorker) await serveJobs((name, out) => attempt(flags.logLevel, (log) => dumpOne(name, out, log)));
+  }
+  return withOutput(output, inputs, job, isLive(inputs));
 }

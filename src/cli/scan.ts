@@ -74,7 +74,9 @@ export async function scan(name: string, options: ScannerOptions, control: ScanC
     if (watch.reason) log.say('info', `${shownName}: stopped: ${watch.reason}`);
     return scanner;
   } catch (error) {
-    throw error instanceof SourceError ? new Failure(`${shownName}: ${sentence(error)}`) : inputFailure(shownName, error);
+    throw error instanceof SourceError
+      ? new Failure(`${shownName}: ${sentence(error)}`)
+      : inputFailure(shownName, error);
   } finally {
     watch.close();
     progress?.clear();

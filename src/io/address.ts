@@ -36,12 +36,18 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
     } else if (scheme === 'http' || scheme === 'https') {
       const { get } = await import('./http.js');
       if (!URL.canParse(address)) throw new SourceError('this is not a valid address. Check its host and port');
-      yield* reconnecting(async function* () {
-        const { url, chunks } = await get(new URL(address), options.signal());
-        yield* unwrap(chunks, url.href, options);
-      }, options);
+      let isWhole = false;
+      const connect = async function* () {
+        let { url, chunks, sized: isFile } = await get(new URL(address), options.signal());
+        yield* unwrap(chunks, url.href, options, () => {
+          isFile = true;
+        });
+        isWhole = isFile === true;
+      };
+      yield* reconnecting(connect, options, () => isWhole);
     } else {
-      const tool = scheme === 'srt' ? "srt-live-transmit 'URL' file://con" : "ffmpeg -i 'URL' -map 0 -c copy -f mpegts -";
+      const tool =
+        scheme === 'srt' ? "srt-live-transmit 'URL' file://con" : "ffmpeg -i 'URL' -map 0 -c copy -f mpegts -";
       throw new SourceError(`only udp, rtp, tcp, http and https are read directly. Try: ${tool} | klvdump`);
     }
   } catch (error) {
@@ -67,7 +73,8 @@ function endpointOf(address: string, parameters: string[]): Endpoint {
 }
 
 /** One connection, or under `follow` one after another. A break after the first bytes is damage, not failure. */
-async function* reconnecting(connect: () => Chunks, { follow, report, signal }: SourceOptions): Chunks {
+async function* reconnecting(connect: () => Chunks, options: SourceOptions, isWhole = () => false): Chunks {
+  const { follow, report, signal } = options;
   for (;;) {
     let received = false;
     try {
@@ -75,6 +82,8 @@ async function* reconnecting(connect: () => Chunks, { follow, report, signal }: 
         received ||= chunk.length > 0;
         yield chunk;
       }
+      // A file or a playlist that was read to its end would only come again.
+      if (isWhole()) return;
       if (follow && received) report('restart', 'the sender closed the connection; waiting for it', 'info');
     } catch (error) {
       if (!isNetworkError(error) || signal().aborted) throw error;

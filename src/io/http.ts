@@ -11,7 +11,7 @@ export async function get(
   address: URL,
   signal: AbortSignal,
   range?: Segment['range'],
-): Promise<{ url: URL; chunks: Chunks }> {
+): Promise<{ url: URL; chunks: Chunks; sized?: boolean }> {
   const headers = range ? { range: `bytes=${range.start}-${range.start + range.length - 1}` } : {};
   let url = address;
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
@@ -24,7 +24,8 @@ export async function get(
     const { statusCode = 0, statusMessage } = response;
     const { location } = response.headers;
     if (statusCode === 206 || statusCode === 200) {
-      return { url, chunks: range && statusCode === 200 ? slice(response, range) : response };
+      const sized = 'content-length' in response.headers;
+      return { url, sized, chunks: range && statusCode === 200 ? slice(response, range) : response };
     }
     response.destroy();
     if (statusCode < 300 || statusCode >= 400 || !location) {

@@ -1,34 +1,70 @@
 import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
+import type { Flow } from '../transport/flows.js';
+import type { Report } from '../transport/source.js';
+import { unwrap } from './unwrap.js';
 
-/** Bytes from anywhere. A chunk holds only until the next is asked for. */
+/** A chunk holds only until the next is asked for. */
+export type Chunks = AsyncIterable<Uint8Array>;
+
+/** Bytes from anywhere. */
 export interface Input {
   name: string;
-  /** Known for a regular file. */
+  /** Known for a regular file that is read as it is. */
   size?: number;
-  /** Whether it has no end of its own. */
+  /** Whether it may have no end of its own. */
   live: boolean;
-  chunks: AsyncIterable<Uint8Array>;
+  chunks: Chunks;
+}
+
+export interface SourceOptions {
+  /** At the end of a file, wait for more; at the end of a connection, make another. */
+  follow?: boolean;
+  /** Which flow of a capture to read. */
+  flow?: Flow;
+  /** Gives the signal that stops a source which waits. Its chunks then end, or throw. */
+  signal(): AbortSignal;
+  report: Report;
 }
 
 /** Large enough that the cost of a call is lost in it, small enough to stay in the cache until it is scanned. */
-const CHUNK_SIZE = 1024 * 1024;
+export const CHUNK_SIZE = 1024 * 1024;
 /** Synchronous reads are the fastest, but timers and signals need a turn now and then. */
 const CHUNKS_PER_TURN = 64;
 
-/** Opens a path, or standard input for `-`. */
-export async function openInput(name: string): Promise<Input> {
+const UNWATCHED: SourceOptions = { signal: () => new AbortController().signal, report() {} };
+
+export const isAddress = (name: string) => /^[a-z][a-z\d]+:\/\//i.test(name);
+
+/** Opens a path, an address, or standard input for `-`. Gzip, captures and playlists give the stream inside them. */
+export async function openInput(name: string, options = UNWATCHED): Promise<Input> {
+  if (isAddress(name)) {
+    return { name, live: true, chunks: (await import('./address.js')).readAddress(name, options) };
+  }
   const isStdin = name === '-';
   const fd = isStdin ? 0 : openSync(name, 'r');
   const stats = fstatSync(fd);
-  const size = stats.isFile() ? stats.size : undefined;
-  return { name: isStdin ? 'standard input' : name, size, live: false, chunks: readChunks(fd, stats.isFile()) };
+  const follows = Boolean(options.follow) && stats.isFile() && !isStdin;
+  const isPipe = stats.isFIFO() || stats.isSocket();
+  let chunks: Chunks;
+  if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
+  else if (isPipe) chunks = (await import('./tcp.js')).readPipe(fd, options.signal());
+  else chunks = readChunks(fd, stats.isFile());
+  const input: Input = {
+    name: isStdin ? 'standard input' : name,
+    size: stats.isFile() && !follows ? stats.size : undefined,
+    live: follows || isPipe,
+    chunks: unwrap(chunks, name, options, () => {
+      input.size = undefined;
+    }),
+  };
+  return input;
 }
 
 async function* readChunks(fd: number, isFile: boolean): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_SIZE);
   try {
     for (let count = 1; ; count++) {
-      // A pipe can block for good, which would keep a signal from its handler.
+      // A device can block for good, which would keep a signal from its handler.
       const mayBlock = isFile || process.listenerCount('SIGINT') === 0;
       const size = mayBlock ? readNow(fd, buffer) : await readLater(fd, buffer);
       if (size === 0) return;

@@ -5,7 +5,10 @@ import { type Report, SourceError } from './source.js';
 export type FrameListener = (frame: Uint8Array, linkType: number, time: number) => void;
 
 /** The magic numbers of pcap, with the ticks in a millisecond of each. */
-const PCAP_TICKS = new Map([[0xa1b2c3d4, 1e3], [0xa1b23c4d, 1e6]]);
+const PCAP_TICKS = new Map([
+  [0xa1b2c3d4, 1e3],
+  [0xa1b23c4d, 1e6],
+]);
 const BYTE_ORDER_MARK = 0x1a2b3c4d;
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, oldPacket: 2, simplePacket: 3, packet: 6 };
 const IF_TSRESOL = 9;

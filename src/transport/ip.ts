@@ -108,5 +108,5 @@ function udpInV6(ip: Uint8Array): IpPacket | undefined {
   }
   if (next !== UDP) return undefined;
   const groups = Array.from({ length: 8 }, (_, index) => wordAt(ip, 24 + 2 * index).toString(16));
-  return { host: new URL(`udp://[${groups.join(":")}]`).host, body: ip.subarray(at, 40 + wordAt(ip, 4)), fragment };
+  return { host: new URL(`udp://[${groups.join(':')}]`).host, body: ip.subarray(at, 40 + wordAt(ip, 4)), fragment };
 }
