@@ -64,8 +64,7 @@ export async function scan(name: string, options: ScannerOptions, control: ScanC
         progress.update(scanner.bytesRead);
       }
     } catch (error) {
-      const { name, code } = error as NodeJS.ErrnoException;
-      if (!watch.reason || (name !== 'AbortError' && code !== 'ECONNRESET')) throw error;
+      if (!watch.reason || (error as Error).name !== 'AbortError') throw error;
     }
     if (watch.reason && scanner.bytesRead === 0) {
       throw new Failure(`${shownName}: no data arrived (${watch.reason}). Check the sender and any firewall.`, 1);

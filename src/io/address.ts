@@ -51,6 +51,8 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
       throw new SourceError(`only udp, rtp, tcp, http and https are read directly. Try: ${tool} | klvdump`);
     }
   } catch (error) {
+    // Whatever breaks because it was told to stop has merely ended.
+    if (options.signal().aborted && isNetworkError(error)) return;
     throw isNetworkError(error) ? new SourceError(networkCause(error)) : error;
   }
 }

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { connect, createServer, Socket } from 'node:net';
+import { type AddressInfo, connect, createServer, Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
 import type { Endpoint } from './address.js';
 import type { Chunks, SourceOptions } from './input.js';
@@ -15,7 +15,9 @@ export async function* readTcp(endpoint: Endpoint, options: SourceOptions): Chun
 async function accept({ host, port }: Endpoint, { signal, report }: SourceOptions): Promise<Socket> {
   const server = createServer().listen(port, host || undefined);
   server.maxConnections = 1;
-  server.on('listening', () => report('listening', `listening on port ${port}`, 'info'));
+  server.on('listening', () =>
+    report('listening', `listening on port ${(server.address() as AddressInfo).port}`, 'info'),
+  );
   try {
     const [socket] = await once(server, 'connection', { signal: signal() });
     return socket;

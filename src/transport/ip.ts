@@ -89,7 +89,7 @@ function udpInV4(ip: Uint8Array): IpPacket | undefined {
   const body = ip.subarray(4 * (ip[0] & 0x0f), wordAt(ip, 2) || ip.length);
   const flags = wordAt(ip, 6);
   if ((flags & 0x3fff) === 0) return { host, body };
-  const key = `${ip.subarray(12, 20)}/${wordAt(ip, 4)}`;
+  const key = `${ip.subarray(12, 20).join()}/${wordAt(ip, 4)}`;
   return { host, body, fragment: { key, offset: 8 * (flags & 0x1fff), more: (flags & 0x2000) !== 0 } };
 }
 
@@ -100,7 +100,7 @@ function udpInV6(ip: Uint8Array): IpPacket | undefined {
   while (at + 8 <= ip.length && (next === FRAGMENT_HEADER || OPTION_HEADERS.includes(next))) {
     const isFragment = next === FRAGMENT_HEADER;
     if (isFragment) {
-      const key = `${ip.subarray(8, 40)}/${viewOf(ip).getUint32(at + 4)}`;
+      const key = `${ip.subarray(8, 40).join()}/${viewOf(ip).getUint32(at + 4)}`;
       fragment = { key, offset: wordAt(ip, at + 2) & ~7, more: (ip[at + 3] & 1) === 1 };
     }
     next = ip[at];
