@@ -51,7 +51,9 @@ async function routesFor(name: string, options: PageOptions): Promise<Routes> {
   const { data, collector, scanner } = await readFlight(name, options, (...frame) => index.add(...frame));
   // Offsets are the file's own only if it was read as it is. It may have grown meanwhile.
   if (scanner.bytesRead < size || scanner.bytesRead > statSync(name).size) {
-    throw new Failure(`${name}: the viewer cannot seek in a compressed file or a capture. Unpack it, or use klvdump report.`);
+    throw new Failure(
+      `${name}: the viewer cannot seek in a compressed file or a capture. Unpack it, or use klvdump report.`,
+    );
   }
   const page = await toHtml({ ...data, videos: index.describe() });
   const packetSize = scanner.demuxer?.packetSize ?? 0;

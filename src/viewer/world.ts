@@ -60,7 +60,8 @@ function roundValues(low: number, high: number, count: number): [number, number]
   const rough = (high - low) / count;
   if (!(rough > 0)) return [];
   const power = 10 ** Math.floor(Math.log10(rough));
-  const step = rough > 10 ? 30 * Math.ceil(rough / 30) : power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
+  const step =
+    rough > 10 ? 30 * Math.ceil(rough / 30) : power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   const digits = Math.max(0, Math.ceil(-Math.log10(step) - 1e-9));
   const first = Math.ceil(low / step);
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, n) => [(first + n) * step, digits]);

@@ -70,7 +70,14 @@ export class PageCollector {
   private toPage({ rule, severity, count, message, cause, first, last }: Finding): PageFinding {
     const [from, to] = [this.timeOf(first), this.timeOf(last)];
     const span: PageFinding['span'] = from === undefined ? undefined : [from, Math.max(from, to ?? from)];
-    return { rule, severity, count, message: first.pid === null ? message : `PID ${first.pid}: ${message}`, cause, span };
+    return {
+      rule,
+      severity,
+      count,
+      message: first.pid === null ? message : `PID ${first.pid}: ${message}`,
+      cause,
+      span,
+    };
   }
 
   private timeOf({ time, offset }: Place): number | undefined {
