@@ -83,7 +83,7 @@ export class KlvTally {
       this.badChecksums++;
       return;
     }
-    const version = fields.uasDatalinkLsVersionNumber ?? fields.vmtiLsVersionNumber ?? fields.version;
+    const version = fields.uasDatalinkLsVersionNumber ?? fields.version;
     if (typeof version === 'number') remember(tally.versions, version);
     remember(this.platforms, fields.platformDesignation);
     remember(this.sensors, fields.imageSourceSensor);
@@ -123,8 +123,8 @@ export class KlvTally {
 
 function markingOf(set: Record<string, unknown>): string | undefined {
   if (!set.securityClassification) return undefined;
-  const { securityClassification, securitySciShiInformation, caveats, releasingInstructions: release } = set;
-  return [securityClassification, securitySciShiInformation, caveats, release && `REL TO ${release}`]
+  const { securityClassification, sciShiInformation, caveats, releasingInstructions: release } = set;
+  return [securityClassification, sciShiInformation, caveats, release && `REL TO ${release}`]
     .filter(Boolean)
     .join('//');
 }

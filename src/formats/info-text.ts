@@ -14,6 +14,7 @@ const errorList = (errors: Record<string, number>) =>
 
 function bitRate(rate: number | null): string {
   if (!rate) return '';
+  if (rate < 1e3) return `${rate} bit/s`;
   return rate < 1e6 ? `${(rate / 1e3).toFixed(1)} kbit/s` : `${(rate / 1e6).toFixed(2)} Mbit/s`;
 }
 

@@ -61,12 +61,12 @@ export const scaled = (name: string, size: number, step: number) =>
     (value) => toNumber(value) / step,
   );
 
-export function fromBcd(code: number): number {
+function fromBcd(code: number): number {
   if (/[a-f]/.test(code.toString(16))) throw new LayoutError(`0x${code.toString(16)} is not a decimal number`);
   return Number(code.toString(16));
 }
 
-export const toBcd = (value: number) => (Number.isInteger(value) ? Number.parseInt(String(value), 16) : value);
+const toBcd = (value: number) => (Number.isInteger(value) ? Number.parseInt(String(value), 16) : value);
 
 /** Decimal digits that count in units of ten to the `power`. */
 export function bcd(name: string, size: number, power: number): Part {

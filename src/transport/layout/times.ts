@@ -1,6 +1,6 @@
 import { LayoutError } from './bits.js';
 import type { Value } from './layout.js';
-import { fromBcd, mapped, toBcd } from './numbers.js';
+import { mapped } from './numbers.js';
 
 const DAY = 86400;
 const MJD_OF_1970 = 40587;
@@ -10,19 +10,20 @@ const UNDEFINED_DURATION = 2 ** 24 - 1;
 
 const isUndefined = (value: Value) => value === null || value === '';
 const showTime = (seconds: number) => new Date(seconds * 1000).toISOString().slice(0, 19).replace('T', ' ');
+/** Digits that are not decimal are shown in hex, so that one bad time does not cost its table. */
 const showClock = (code: number) =>
-  String(fromBcd(code))
+  code.toString(16)
     .padStart(6, '0')
     .replace(/(..)(..)(..)/, '$1:$2:$3');
 
 function clockCode(value: Value): number {
-  if (!/^\d\d:\d\d:\d\d$/.test(String(value))) throw new LayoutError(`expected hh:mm:ss, not ${JSON.stringify(value)}`);
-  return toBcd(Number(String(value).replaceAll(':', '')));
+  if (!/^[\da-f]{2}(:[\da-f]{2}){2}$/.test(String(value))) throw new LayoutError(`expected hh:mm:ss, not ${JSON.stringify(value)}`);
+  return Number.parseInt(String(value).replaceAll(':', ''), 16);
 }
 
 /** The day since 1970, and the time of day as given. */
 function splitTime(value: Value): [number, string] {
-  const [, date, clock] = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)Z?$/.exec(String(value)) ?? [];
+  const [, date, clock] = /^(\d{4}-\d\d-\d\d)[ T](..:..:..)Z?$/.exec(String(value)) ?? [];
   const seconds = Date.parse(date) / 1000;
   if (Number.isNaN(seconds) || !showTime(seconds).startsWith(date)) {
     throw new LayoutError(`expected YYYY-MM-DD hh:mm:ss, not ${JSON.stringify(value)}`);
