@@ -1,4 +1,3 @@
-import { concat } from '../klv/bytes.js';
 import { findDescriptor } from '../transport/descriptors/index.js';
 import type { Values } from '../transport/layout/layout.js';
 import type { Notice } from '../transport/notice.js';
@@ -8,14 +7,11 @@ import { SectionCollector } from '../transport/tables/collector.js';
 import { parseSection } from '../transport/tables/index.js';
 import { KlvTally, rounded } from './info-klv.js';
 import { contentOf, declaredCarriage, observedCarriage, Stopwatch } from './info-streams.js';
-import { findPictureSize, type PictureSize } from './picture-size.js';
+import { PictureProbe } from './picture-size.js';
 import type { Scanner, ScannerOptions } from './scanner.js';
 
 const SDT_PID = 0x11;
 const PSIP_PID = 0x1ffb;
-/** A sequence header is looked for in this many bytes at the start of each video PES. */
-const HEAD_SIZE = 2048;
-const NOTHING: Uint8Array = new Uint8Array(0);
 
 class PidTally {
   readonly errors: Record<string, number> = {};
@@ -23,34 +19,30 @@ class PidTally {
   readonly pcr = new Stopwatch();
   klv: KlvTally | undefined;
   scrambled = false;
-  picture: PictureSize | undefined;
-  head = NOTHING;
+  readonly picture = new PictureProbe();
 }
 
 /** Gathers what `klvdump info` tells. Give it to a scanner as its options, and ask for the summary at the end. */
 export class InfoCollector implements ScannerOptions {
   /** Under null: bare KLV, and errors of no PID. */
   private readonly tallies = new Map<number | null, PidTally>();
+  /** By program number, from the PAT. */
+  private readonly pmtPids = new Map<number, number>();
   private readonly services = new Map<unknown, Values>();
 
   readonly observer: Observer = {
     packet: new SectionCollector(
-      (section) => this.readNames(parseSection(section)),
+      (section) => this.readPrograms(parseSection(section)),
       undefined,
-      (pid) => pid === SDT_PID || pid === PSIP_PID,
+      (pid) => pid === 0 || pid === SDT_PID || pid === PSIP_PID,
     ).packet,
     pcr: (pid, pcr) => this.tally(pid).pcr.tick(pcr),
     pes: ({ pid }, { pts, dts }) => {
       const tally = this.tally(pid);
-      tally.head = NOTHING;
+      tally.picture.beginPes();
       if (pts !== null) tally.clock.tick(dts ?? pts);
     },
-    video: ({ pid, streamType }, bytes, start, end) => {
-      const tally = this.tally(pid);
-      if (tally.picture || tally.head.length > HEAD_SIZE) return;
-      tally.head = concat([tally.head, bytes.subarray(start, end)]);
-      if (streamType !== null) tally.picture = findPictureSize(streamType, tally.head);
-    },
+    video: ({ pid, streamType }, bytes, start, end) => this.tally(pid).picture.push(streamType, bytes, start, end),
   };
 
   readonly onPacket: ScannerOptions['onPacket'] = (packet) => {
@@ -80,12 +72,16 @@ export class InfoCollector implements ScannerOptions {
       return {
         ...{ pid, streamType, ...content, packets, bitRate: bitRate(packets * PACKET_SIZE), scrambled, errors },
         ...(content.type === 'video' && {
-          video: { width: picture?.width ?? null, height: picture?.height ?? null, frameRate: clock.rate },
+          video: { width: null, height: null, ...picture.sizeAs(streamType), frameRate: clock.rate },
         }),
         ...(klv && { klv: { carriage, ...klv.summary() } }),
       };
     };
-    const programs = [...(demuxer?.programs.values() ?? [])].sort((a, b) => a.number - b.number);
+    const withoutPmt = Array.from(this.pmtPids, ([number, pmtPid]) => ({ number, pmtPid, pcrPid: null, streams: [] }));
+    const programs = [
+      ...(demuxer?.programs.values() ?? []),
+      ...withoutPmt.filter(({ number }) => !demuxer?.programs.has(number)),
+    ].sort((a, b) => a.number - b.number);
     const listed = new Set(programs.flatMap(({ streams }) => streams.map(({ pid }) => pid)));
     const unlisted = [...(demuxer?.streams.values() ?? [])].filter(
       ({ pid, header }) => !listed.has(pid) && (header.streamId !== 0 || this.tally(pid).klv),
@@ -114,8 +110,11 @@ export class InfoCollector implements ScannerOptions {
     return tally;
   }
 
-  private readNames({ table, actual, current, services, channels, transportStreamId }: Values): void {
+  private readPrograms({ table, actual, current, services, channels, transportStreamId }: Values): void {
     if (!current) return;
+    for (const { serviceId, programMapPid } of (table === 'PAT' ? services : []) as Values[]) {
+      if (serviceId !== 0) this.pmtPids.set(Number(serviceId), Number(programMapPid));
+    }
     for (const { serviceId, descriptors } of (table === 'SDT' && actual ? services : []) as Values[]) {
       const service = findDescriptor(descriptors as Values[], 'service');
       if (service) this.services.set(serviceId, service);

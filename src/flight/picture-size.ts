@@ -1,6 +1,7 @@
+import { concat } from '../klv/bytes.js';
 import { BitReader, LayoutError } from '../transport/layout/bits.js';
 
-export interface PictureSize {
+interface PictureSize {
   width: number;
   height: number;
 }
@@ -8,6 +9,10 @@ export interface PictureSize {
 /** The H.264 profiles whose sequence parameter set names its chroma format. */
 const HIGH_PROFILES = [44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 244];
 const MAX_HEADER_SIZE = 512;
+const STREAM_TYPES = [0x01, 0x02, 0x1b, 0x24];
+/** This much of a stream is searched throughout. From then on, only the start of each PES is. */
+const THOROUGH_BYTES = 2 ** 20;
+const HEAD_SIZE = 2048;
 
 /** Reads a NAL unit's payload, which has Exp-Golomb numbers and escaped zeros. */
 class NalReader extends BitReader {
@@ -89,7 +94,7 @@ function headerSize(streamType: number, code: number, body: Uint8Array): Picture
 }
 
 /** The picture size in the first sequence header in these bytes of MPEG-1, MPEG-2, H.264 or H.265 video. */
-export function findPictureSize(streamType: number, bytes: Uint8Array): PictureSize | undefined {
+function findPictureSize(streamType: number, bytes: Uint8Array): PictureSize | undefined {
   for (let at = bytes.indexOf(1, 2); at >= 0; at = bytes.indexOf(1, at + 1)) {
     if (bytes[at - 1] !== 0 || bytes[at - 2] !== 0) continue;
     try {
@@ -100,4 +105,32 @@ export function findPictureSize(streamType: number, bytes: Uint8Array): PictureS
     }
   }
   return undefined;
+}
+
+/** Looks for the picture size of one video stream. Until a PMT names the codec, it tries each. */
+export class PictureProbe {
+  private readonly sizes = new Map<number | null, PictureSize>();
+  private window: Uint8Array = new Uint8Array(0);
+  private searched = 0;
+  private intoPes = 0;
+
+  beginPes(): void {
+    this.intoPes = 0;
+  }
+
+  push(streamType: number | null, bytes: Uint8Array, start: number, end: number): void {
+    if (this.sizes.has(streamType) || (this.searched > THOROUGH_BYTES && this.intoPes > HEAD_SIZE)) return;
+    this.searched += end - start;
+    this.intoPes += end - start;
+    this.window = concat([this.window.subarray(-MAX_HEADER_SIZE), bytes.subarray(start, end)]);
+    for (const type of STREAM_TYPES) {
+      if (this.sizes.has(type) || (streamType ?? type) !== type) continue;
+      const size = findPictureSize(type, this.window);
+      if (size) this.sizes.set(type, size);
+    }
+  }
+
+  sizeAs(streamType: number | null): PictureSize | undefined {
+    return this.sizes.get(streamType);
+  }
 }

@@ -92,9 +92,9 @@ export function infoText(name: string, info: Info): string {
   const lines = [
     `${name}: ${join(container, count(info.size, 'byte'), info.duration && duration(info.duration), bitRate(info.bitRate))}`,
     ...(errors ? [`Errors: ${errors}`] : []),
-    ...info.programs.flatMap(({ number, serviceName, serviceProvider, streams: own }) => [
+    ...info.programs.flatMap(({ number, pcrPid, serviceName, serviceProvider, streams: own }) => [
       `Program ${number}${serviceName ? `: ${serviceName}` : ''}${serviceProvider ? ` (${serviceProvider})` : ''}`,
-      ...own.flatMap(streamLines),
+      ...(pcrPid === null ? ['  no PMT found'] : own.flatMap(streamLines)),
     ]),
     ...(info.unlistedStreams.length > 0 ? ['In no program', ...info.unlistedStreams.flatMap(streamLines)] : []),
     ...(info.klv ? klvRows(info.klv) : streams.some(({ klv }) => klv) ? [] : ['No KLV found.']),

@@ -22,8 +22,10 @@ function xml({ name, attributes, children, text }: Element, indent: string): str
 
 function outline({ name, attributes, children, text }: Element, indent: string): string {
   const quoted = (value: string) => (/^[\w./:-]+$/.test(value) ? value : JSON.stringify(value));
-  const pairs = Object.entries(attributes).map(([key, value]) => ` ${key}=${quoted(value)}`);
-  const line = printable(`${indent}${name}${pairs.join('')}${text && `: ${text}`}`);
+  const pairs = Object.entries(attributes)
+    .filter(([key]) => !key.endsWith('_charset') && !/(text|name|description)_bytes$/.test(key))
+    .map(([key, value]) => ` ${key}=${quoted(value)}`);
+  const line = printable(`${indent}${name}${pairs.join('')}${text && `: ${text.replaceAll('\n', '\\n')}`}`);
   return `${line}\n${children.map((child) => outline(child, `${indent}  `)).join('')}`;
 }
 

@@ -61,6 +61,12 @@ test('names and languages come from the tables, and cannot drive the terminal', 
   }
 });
 
+test('a program is listed even if its PMT never comes', () => {
+  const pat = '{"table":"PAT","transportStreamId":1,"services":[{"serviceId":5,"programMapPid":99}]}';
+  const { programs } = info(klvdump(['tables', '--compile'], pat).bytes);
+  expect(programs).toMatchObject([{ number: 5, pmtPid: 99, pcrPid: null, streams: [] }]);
+});
+
 test('duration carries on across a wrap and leaves out a jump', () => {
   const watch = new Stopwatch();
   for (const time of [2 ** 33 - 18000, 2 ** 33 - 9000, 0, 9000, 5e8, 5e8 + 9000]) watch.tick(time);

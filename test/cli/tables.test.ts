@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { toHex } from '../../src/klv/bytes.js';
 import { Scanner } from '../../src/flight/scanner.js';
+import { toHex } from '../../src/klv/bytes.js';
 import { SectionCollector } from '../../src/transport/tables/collector.js';
 import { DEMO, klvdump } from '../support/cli.js';
 import { buildPackets } from '../support/recording.js';
@@ -58,8 +58,12 @@ test('bare KLV has no tables', () => {
 });
 
 const broadcasts = existsSync(PUBLIC) ? readdirSync(PUBLIC).filter((name) => /^broadcast-.*\.ts$/.test(name)) : [];
-test.each([DEMO, ...broadcasts.map((name) => `${PUBLIC}/${name}`)])('%s goes to XML and back', (path) => {
-  const xml = klvdump(['tables', path, '--format', 'xml']);
-  expect(xml.stderr).not.toContain('malformed');
-  expect(sectionsOf(compile(xml.stdout).bytes)).toEqual(sectionsOf(readFileSync(path)));
-}, 30_000);
+test.each([DEMO, ...broadcasts.map((name) => `${PUBLIC}/${name}`)])(
+  '%s goes to XML and back',
+  (path) => {
+    const xml = klvdump(['tables', path, '--format', 'xml']);
+    expect(xml.stderr).not.toContain('malformed');
+    expect(sectionsOf(compile(xml.stdout).bytes)).toEqual(sectionsOf(readFileSync(path)));
+  },
+  30_000,
+);

@@ -39,7 +39,12 @@ const DESCRIPTORS: [string, number, string, object][] = [
   ['service_list', 0x41, '010219', { services: [{ serviceId: 258, serviceType: 25 }] }],
   ['DVB_stuffing', 0x42, 'FFFF', { data: 'FFFF' }],
   ['satellite_delivery_system', 0x43, '01175725 0192 A1 02750003', { frequency: 11757250000, orbitalPosition: 19.2 }],
-  ['cable_delivery_system', 0x44, '03120000 FFF2 03 0069000F', { frequency: 312e6, symbolRate: 6.9e6, fecInner: 'none' }],
+  [
+    'cable_delivery_system',
+    0x44,
+    '03120000 FFF2 03 0069000F',
+    { frequency: 312e6, symbolRate: 6.9e6, fecInner: 'none' },
+  ],
   ['bouquet_name', 0x47, '42', { bouquetName: 'B' }],
   ['service', 0x48, '01 0150 03263C22', { serviceProviderName: 'P', serviceName: '&<"' }],
   ['linkage', 0x4a, '00010002000309AB', { serviceId: 3, linkageType: 9 }],
@@ -98,7 +103,7 @@ const TABLES: [string, string, string, object][] = [
   ],
   ['ETT', 'CCF', '0000C10000 00 00050006 01727573010004012F', { extendedTextMessage: { strings: [{ text: 'Я' }] } }],
   ['STT', 'CDF', '0000C10000 00 00000064 12 6000', { systemTime: 100, gpsUtcOffset: 18 }],
-  ['generic_long_table', '3CB', '0001C10000 ABCD', { tableId: 0x3c, data: 'ABCD' }],
+  ['generic_long_table', '3CF', '0001C10000 ABCD', { tableId: 0x3c, data: 'ABCD' }],
 ];
 
 describe('descriptors', () => {

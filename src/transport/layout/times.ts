@@ -12,12 +12,14 @@ const isUndefined = (value: Value) => value === null || value === '';
 const showTime = (seconds: number) => new Date(seconds * 1000).toISOString().slice(0, 19).replace('T', ' ');
 /** Digits that are not decimal are shown in hex, so that one bad time does not cost its table. */
 const showClock = (code: number) =>
-  code.toString(16)
+  code
+    .toString(16)
     .padStart(6, '0')
     .replace(/(..)(..)(..)/, '$1:$2:$3');
 
 function clockCode(value: Value): number {
-  if (!/^[\da-f]{2}(:[\da-f]{2}){2}$/.test(String(value))) throw new LayoutError(`expected hh:mm:ss, not ${JSON.stringify(value)}`);
+  if (!/^[\da-f]{2}(:[\da-f]{2}){2}$/.test(String(value)))
+    throw new LayoutError(`expected hh:mm:ss, not ${JSON.stringify(value)}`);
   return Number.parseInt(String(value).replaceAll(':', ''), 16);
 }
 
