@@ -103,7 +103,7 @@ const TABLES: [string, string, string, object][] = [
   ],
   ['ETT', 'CCF', '0000C10000 00 00050006 01727573010004012F', { extendedTextMessage: { strings: [{ text: 'Я' }] } }],
   ['STT', 'CDF', '0000C10000 00 00000064 12 6000', { systemTime: 100, gpsUtcOffset: 18 }],
-  ['generic_long_table', '3CF', '0001C10000 ABCD', { tableId: 0x3c, data: 'ABCD' }],
+  ['generic_long_table', '3CF', '0001C10000 ABCD', { tableId: 0x3c, section: 'ABCD' }],
 ];
 
 describe('descriptors', () => {

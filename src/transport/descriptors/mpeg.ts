@@ -76,7 +76,7 @@ export const mpegDescriptors = [
     flag('interlaced_source_flag'),
     flag('non_packed_constraint_flag'),
     flag('frame_only_constraint_flag'),
-    id('copied_44bits', 44, 0),
+    id('reserved_zero_44bits', 44, 0),
     id('level_idc', 8),
     announce('temporal_id_min'),
     flag('HEVC_still_present_flag'),

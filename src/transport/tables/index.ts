@@ -11,13 +11,18 @@ import { dvbTables } from './dvb.js';
 import { mpegTables } from './mpeg.js';
 
 const DEFINITIONS = [...mpegTables, ...dvbTables, ...atscTables];
-const payload = data('data', rest, 'content');
 const genericLong: TableDefinition = {
-  ...table('generic_long_table', 0xff, [id('table_id_ext', 16)], payload),
+  ...table('generic_long_table', 0xff, [id('table_id_ext', 16, 0xffff)], data('section')),
   ids: new Map(),
   maxSize: MAX_SECTION_SIZE,
 };
-const genericShort = { ...genericLong, name: 'generic_short_table', flags: 0x7, crc: false, layout: [payload] };
+const genericShort = {
+  ...genericLong,
+  name: 'generic_short_table',
+  flags: 0x7,
+  crc: false,
+  layout: [data('data', rest, 'content')],
+};
 
 function definitionNamed(name: unknown): TableDefinition {
   const found = [...DEFINITIONS, genericLong, genericShort].find((each) => each.name === name);
