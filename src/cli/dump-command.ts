@@ -4,7 +4,7 @@ import { withFileKey } from '../formats/file-key.js';
 import type { Output } from '../formats/output.js';
 import { withFoldersExpanded } from '../io/folders.js';
 import { withOutput } from '../io/output.js';
-import { standardSets } from '../misb/index.js';
+import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { dump } from './dump.js';
 import { attempt, dumpEach } from './dump-each.js';
 import { FORMATS, RECORD_FORMATS } from './dump-formats.js';
@@ -16,7 +16,7 @@ import { logLevelOption, outputOption, pidOption, programOption } from './option
 import { displayName } from './scan.js';
 import { reading } from './watch.js';
 
-interface DumpFlags extends StageFlags {
+interface DumpFlags extends StageFlags, DefineFlags {
   pid?: number[];
   program?: number[];
   format: string;
@@ -59,6 +59,7 @@ export function register(program: Command): void {
     )
     .option('--strict', 'exit with 1 on any damage')
     .addOption(new Option('--format <format>', 'what to write').choices(FORMATS).default('jsonl'))
+    .addOption(defineOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
@@ -80,7 +81,7 @@ async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
   const inputs = withFoldersExpanded(paths);
   const several = paths.length > 1 || inputs[0] !== paths[0];
   if (several && flags.follow) throw new Failure('--follow never ends, so it takes one input. Run one for each.');
-  const sets = standardSets;
+  const sets = setsFor(flags);
   // A mistake in the flags is told once, not for each input.
   withStages({ write() {}, end() {} }, flags, sets);
   // Stages may drop or add records, so the count is then taken behind them.
@@ -91,13 +92,14 @@ async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
   async function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
     const file = several ? displayName(name) : undefined;
     if (!document && !hasStages(flags)) {
-      return dump(name, { ...flags, bare, log }, file && !bare ? withFileKey(out, file) : out);
+      const lines = file && !bare ? withFileKey(out, file) : out;
+      return dump(name, { ...flags, sets, bare, log }, lines).finally(() => lines.flush());
     }
     const target = document ?? formatSink(out);
     let left = flags.count ?? Infinity;
     const write: RecordSink['write'] = (record) => left-- > 0 && target.write(file ? { file, ...record } : record);
     const sink = withStages({ write, end() {} }, flags, sets);
-    const status = await dump(name, { ...flags, sink, log, done: () => left <= 0 }, out);
+    const status = await dump(name, { ...flags, sets, sink, log, done: () => left <= 0 }, out);
     sink.end();
     return status;
   }
@@ -116,5 +118,5 @@ async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
     const { isWorker, serveJobs } = await import('../io/workers.js');
     if (isWorker) await serveJobs((name, out) => attempt(flags.logLevel, (log) => dumpOne(name, out, log)));
   }
-  return withOutput(output, inputs, job, isLive(inputs));
+  return withOutput(output, [...inputs, ...(flags.define ?? [])], job, isLive(inputs));
 }
