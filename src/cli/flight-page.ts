@@ -10,12 +10,13 @@ import type { PageData } from '../formats/report/model.js';
 import type { Observer } from '../transport/stream.js';
 
 import { loadConfig } from './check-config.js';
+import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure } from './failure.js';
 import { Log, type LogLevel } from './log.js';
 import { logLevelOption, pidOption, programOption } from './options.js';
 import { displayName, scan } from './scan.js';
 
-export interface PageOptions {
+export interface PageOptions extends DefineFlags {
   pid?: number[];
   program?: number[];
   tiles?: string;
@@ -28,6 +29,7 @@ export function addPageOptions(command: Command): Command {
   return command
     .option('--tiles <url>', 'a basemap, as https://HOST/{z}/{x}/{y}.png; its server learns the place', parseTiles)
     .option('--config <file>', "check's configuration, for the findings")
+    .addOption(defineOption())
     .addOption(pidOption())
     .addOption(programOption())
     .addOption(logLevelOption());
@@ -42,10 +44,12 @@ function parseTiles(template: string): string {
 export async function readFlight(name: string, options: PageOptions, onFrame?: Observer['frame']) {
   const log = new Log(options.logLevel);
   const select = selectStreams(options.pid, options.program);
-  const checker = new Checker(loadConfig({ config: options.config }).config, { file: name, select });
-  const collector = new PageCollector();
+  const sets = setsFor(options);
+  const checker = new Checker(loadConfig({ config: options.config }).config, { file: name, select, sets });
+  const collector = new PageCollector(sets);
   const listeners: ScannerOptions = {
     select,
+    sets,
     onPacket(packet) {
       checker.onPacket(packet);
       collector.add(toRecord(packet, { round: true }));

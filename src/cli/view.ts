@@ -67,7 +67,9 @@ async function routesFor(name: string, options: PageOptions): Promise<Routes> {
     }
     const [, stream, from, to] = /^\/records\/(\d+)\/(-?\d+)\/(-?\d+)$/.exec(path)?.map(Number) ?? [];
     if (!collector.streams[stream]) return undefined;
-    const track = await readDetail(collector.streams[stream], from, to, (offset) => readRange(name, offset));
+    const track = await readDetail(collector.streams[stream], collector.sets, from, to, (offset) =>
+      readRange(name, offset),
+    );
     return { type: 'application/json', body: JSON.stringify(track) };
   };
 }

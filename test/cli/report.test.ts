@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { request } from 'node:http';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
 import { concat } from '../../src/klv/bytes.js';
@@ -21,6 +22,16 @@ describe('report', () => {
     const { findings, streams } = dataOf(run.stdout);
     expect(findings.find(({ rule }) => rule === 'klv-gap').span[0]).toBe(5);
     expect(streams[0].moments.filter((moment) => moment.afterGap).map((moment) => moment.time)).toEqual([15]);
+  });
+
+  test("shows a vendor's tag, with its unit", () => {
+    const sets = [{ standard: 'ST 0601', items: { battery: { tag: 200, type: 'uint', unit: 'V' } } }];
+    const args = ['report', '-', '--define', file('sets.json', JSON.stringify({ version: 1, sets }))];
+    const { streams, units } = dataOf(
+      klvdump(args, buildPackets({ edit: (fields) => ({ ...fields, tag200: '18' }) })).stdout,
+    );
+    expect(streams[0].fields).toContainEqual(['battery', [[30, 24]]]);
+    expect([units.battery, units.slantRange]).toEqual(['V', 'm']);
   });
 
   test('writes nothing for a recording without KLV', () => {
@@ -60,6 +71,11 @@ describe('view', () => {
     expect(klvdump(['view', DEMO, '--port', url.port]).stderr).toContain('it is in use');
     child.kill('SIGINT');
     expect((await once(child, 'exit'))[0]).toBe(0);
+  });
+
+  test('refuses a file whose offsets are not those of the recording', () => {
+    const run = klvdump(['view', file('packed.ts.gz', gzipSync(buildRecording()))]);
+    expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('Unpack it')]);
   });
 
   test('needs a file', () => {

@@ -20,7 +20,7 @@ const record = (time, fields, rest = {}) => ({
 });
 
 function pageOf(records) {
-  const collector = new PageCollector();
+  const collector = new PageCollector([]);
   for (const each of records) collector.add(each);
   return collector.finish('flight.ts', []);
 }

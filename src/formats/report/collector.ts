@@ -1,5 +1,6 @@
 import type { Finding, Place } from '../../check/findings.js';
 import type { KlvRecord } from '../../flight/record.js';
+import type { SetDefinition } from '../../klv/set.js';
 import { toJson } from './html.js';
 import { Markings } from './markings.js';
 import { lastAtOrBefore, type PageData, type PageFinding } from './model.js';
@@ -22,6 +23,8 @@ export class PageCollector {
   unknown = 0;
   private readonly markings = new Markings();
   private readonly videoEnds = new Map<number | null, number>();
+
+  constructor(readonly sets: readonly SetDefinition[]) {}
 
   add(record: KlvRecord): void {
     const { standard, pid, program } = record;
@@ -62,7 +65,7 @@ export class PageCollector {
       ),
       markings: this.markings.list(),
       streams: streams.reverse(),
-      units: unitsOf(streams.map((stream) => stream.standard)),
+      units: unitsOf(this.sets.filter((set) => streams.some(({ standard }) => standard === set.standard))),
       findings: findings.map((finding) => this.toPage(finding)),
     };
   }

@@ -1,5 +1,6 @@
 import { toRecord } from '../../flight/record.js';
 import { Scanner } from '../../flight/scanner.js';
+import type { SetDefinition } from '../../klv/set.js';
 import { lastAtOrBefore, type Track } from './model.js';
 import { type KeptSample, keepSample, Sampler, toTrack } from './samples.js';
 import type { TelemetryCollector } from './telemetry.js';
@@ -12,6 +13,7 @@ const MAX_WEIGHT = 16 * 2 ** 20;
 /** Every record of a stream between two times, read again from the recording. */
 export async function readDetail(
   { kept, pid, standard, sampler: whole }: TelemetryCollector,
+  sets: readonly SetDefinition[],
   from: number,
   to: number,
   bytesFrom: (offset: number) => AsyncIterable<Uint8Array>,
@@ -29,6 +31,7 @@ export async function readDetail(
   let weight = 0;
   let done = false;
   const scanner = new Scanner({
+    sets,
     select: (other) => other === pid,
     onPacket(packet) {
       if (done || !packet.set || packet.standard !== standard) return;
