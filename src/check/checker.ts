@@ -22,6 +22,8 @@ import { TransportRules } from './transport-rules.js';
 export interface CheckerOptions extends Pick<ScannerOptions, 'sets' | 'select'> {
   /** The input's name, for waivers that apply to one file. */
   file?: string;
+  /** How many packets will be fed, where the rest of the input is to be left out. */
+  count?: number;
 }
 
 /** Far more than any multiplex has; it bounds the memory. */
@@ -58,7 +60,7 @@ export class Checker implements ScannerOptions {
   private readonly minimumSets = new Map<number | null, Presence>();
   private readonly requiredFields = new Map<number | null, Presence>();
 
-  constructor(settings: CheckConfig = {}, { sets, select, file = '' }: CheckerOptions = {}) {
+  constructor(settings: CheckConfig = {}, { sets, select, file = '', count = Infinity }: CheckerOptions = {}) {
     const config = withFieldNames(settings, sets);
     this.sets = sets;
     this.select = select;
@@ -72,6 +74,7 @@ export class Checker implements ScannerOptions {
     this.observer = {
       ...this.transport.observer,
       frame: (stream, header, time) => {
+        if (this.coverage.packets >= count) return;
         this.transport.now = time;
         this.coverage.frame(stream.program, time, header.offset);
       },

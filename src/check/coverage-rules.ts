@@ -11,7 +11,7 @@ interface Coverage {
 
 /** Judges how well each program's KLV covers its video: gaps, rate and duration. */
 export class CoverageRules {
-  private packets = 0;
+  packets = 0;
   private readonly klv = new Map<number | null, Coverage>();
   private readonly videoEnd = new Map<number | null, { time: number; offset: number }>();
 

@@ -17,7 +17,15 @@ const RULE_BY_NOTICE: Record<string, RuleName> = {
   'pes-header': 'framing',
   framing: 'framing',
   limit: 'framing',
+  'rtp-loss': 'continuity',
+  'segment-loss': 'continuity',
+  connection: 'continuity',
+  gzip: 'truncated',
+  capture: 'truncated',
 };
+
+/** The carriage rule tells the first, with the packets' places. The second is no fault of the stream. */
+const NO_FINDING = new Set(['no-pmt', 'restart']);
 
 /** A longer step of the PCR is a jump of the clock, not a late PCR. */
 const MAX_PCR_STEP = 10;
@@ -57,11 +65,15 @@ export class TransportRules {
   constructor(private readonly findings: Findings) {}
 
   notice({ code, level, message, offset, pid }: Notice): void {
-    // The carriage rule tells this, with the packets' places.
-    if (code === 'no-pmt') return;
+    if (NO_FINDING.has(code)) return;
     const place = this.at(offset, pid);
     if (code === 'clock-jump') {
       if (this.elapsed - this.pcrJumpAt > SAME_JUMP) this.findings.add('clock-jump', place, { message });
+      return;
+    }
+    if (code === 'other-flow') {
+      const cause = 'The capture holds several flows, and only one is judged.';
+      this.findings.add('carriage', place, { kind: code, message, cause, harmless: true });
       return;
     }
     // A capture may begin anywhere, so what precedes its first packet is no loss.

@@ -1,19 +1,24 @@
+import { existsSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import { Checker, type CheckerOptions } from '../check/checker.js';
 import { type CheckConfig, ConfigError } from '../check/config.js';
 import { type FileReport, type Finding, Findings, fails, NOWHERE } from '../check/findings.js';
 import { selectStreams } from '../flight/scanner.js';
 import { CHECK_FORMATS, type CheckReporter, listRules } from '../formats/check-reports.js';
+import type { Output } from '../formats/output.js';
 import { withFoldersExpanded } from '../io/folders.js';
 import { withOutput } from '../io/output.js';
 import { type ConfigFlags, loadConfig } from './check-config.js';
 import { colourFor } from './colour.js';
+import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure, toFailure } from './failure.js';
+import { addLiveOptions, isLive } from './live-options.js';
 import { Log, type LogLevel } from './log.js';
 import { logLevelOption, outputOption, pidOption, programOption } from './options.js';
 import { displayName, scan } from './scan.js';
+import { type LiveFlags, reading } from './watch.js';
 
-interface CheckFlags extends ConfigFlags {
+interface CheckFlags extends ConfigFlags, DefineFlags, LiveFlags {
   pid?: number[];
   program?: number[];
   format: keyof typeof CHECK_FORMATS;
@@ -26,12 +31,12 @@ const repeated = (text: string, earlier: string[] = []) => [...earlier, text];
 
 export function register(program: Command): void {
   const formats = Object.keys(CHECK_FORMATS);
-  program
+  const command = program
     .command('check')
     .description('judge the transport, KLV, timing and physics of recordings')
     .argument('[path...]', 'files, folders, an address, or - for standard input')
     .option('--strict', 'warnings fail the run too')
-    .addOption(new Option('-f, --format <format>', 'the form of the report').choices(formats).default('text'))
+    .addOption(new Option('--format <format>', 'the form of the report').choices(formats).default('text'))
     .option('--list-rules', 'explain each rule and its limits')
     .option('--config <file>', 'read settings from JSON; flags override them')
     .option('--rule <rule=severity|rule.limit=number>', 'as in altitude=off or klv-gap.maxSeconds=2', repeated)
@@ -44,10 +49,12 @@ export function register(program: Command): void {
     .option('--classification <marking>', 'the expected marking, such as UNCLASSIFIED')
     .addOption(pidOption())
     .addOption(programOption())
+    .addOption(defineOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', '\nExit status: 0 all passed, 1 a check failed, 2 wrong usage or an unreadable input.')
     .action(run);
+  addLiveOptions(command);
 }
 
 async function run(paths: string[], flags: CheckFlags): Promise<void> {
@@ -61,38 +68,42 @@ async function run(paths: string[], flags: CheckFlags): Promise<void> {
     strict: config.strict ?? false,
     paint: (name, text) => colour[name](text),
   });
-  await withOutput(flags.output, [...inputs, ...files], async (out) => {
+  const options = { sets: setsFor(flags), select: selectStreams(flags.pid, flags.program), count: flags.count };
+  const job = async (out: Output) => {
     const reports: FileReport[] = [];
     for (const input of inputs) {
-      const findings = await check(input, config, flags);
+      const findings = await check(input, checkerFor(config, { ...options, file: input }), flags);
       const report = { file: displayName(input), passed: !findings.some((f) => fails(f, config.strict)), findings };
       reports.push(report);
       if (findings.some(({ rule }) => rule === 'unreadable')) process.exitCode = 2;
       else if (!report.passed) process.exitCode ||= 1;
       out.text(reporter.file?.(report) ?? '');
       out.flush();
+      if (reading.interrupted) break;
     }
     out.text(reporter.end(reports));
-  });
+  };
+  await withOutput(flags.output, [...inputs, ...files, ...(flags.define ?? [])], job, isLive(inputs));
 }
 
-async function check(file: string, config: CheckConfig, flags: CheckFlags): Promise<Finding[]> {
-  const checker = checkerFor(config, { file, select: selectStreams(flags.pid, flags.program) });
+async function check(file: string, checker: Checker, flags: CheckFlags): Promise<Finding[]> {
   const log = new Log(flags.logLevel);
   try {
+    if (existsSync(file) && statSync(file).isDirectory())
+      throw new Failure(`${file}: no recordings were found in this folder.`);
     return checker.finish(await scan(file, checker, { log }));
   } catch (error) {
-    const { message } = toFailure(error);
+    const { message, exitCode } = toFailure(error);
     if (flags.format !== 'text' || flags.output) log.say('error', message);
     const findings = new Findings({});
-    findings.add('unreadable', NOWHERE, {
+    findings.add(exitCode === 1 ? 'no-klv' : 'unreadable', NOWHERE, {
       message: message.replace(`${displayName(file)}: `, '').replace(/\n\s*/g, ' '),
     });
     return findings.list(file);
   }
 }
 
-export function checkerFor(config: CheckConfig, options: CheckerOptions): Checker {
+function checkerFor(config: CheckConfig, options: CheckerOptions): Checker {
   try {
     return new Checker(config, options);
   } catch (error) {

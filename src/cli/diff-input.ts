@@ -3,6 +3,7 @@ import { type KlvRecord, toRecord } from '../flight/record.js';
 import { Scanner, type ScannerOptions } from '../flight/scanner.js';
 import { textDecoderFor } from '../formats/text-file.js';
 import { openInput } from '../io/input.js';
+import type { Report } from '../transport/source.js';
 import { Failure, inputFailure } from './failure.js';
 import type { Log } from './log.js';
 import { displayName } from './scan.js';
@@ -23,7 +24,7 @@ type Reading = Pick<ScannerOptions, 'sets' | 'select'> & { log: Log };
 
 export async function openDiffInput(path: string, reading: Reading): Promise<DiffInput> {
   const name = displayName(path);
-  const source = chunksOf(path);
+  const source = chunksOf(path, reading.log);
   const first: Uint8Array[] = [];
   for (let size = 0; size < HEAD_SIZE; size += first[first.length - 1].length) {
     const next = await source.next();
@@ -47,9 +48,10 @@ export async function openDiffInput(path: string, reading: Reading): Promise<Dif
   return { numeric, records: () => parsed(name, linesOf(name, chunks, textDecoderFor(head)), reading) };
 }
 
-async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
+async function* chunksOf(path: string, log: Log): AsyncGenerator<Uint8Array> {
+  const report: Report = (code, message, level = 'warn') => log.count({ code, level, message, offset: 0, pid: null });
   try {
-    yield* (await openInput(path)).chunks;
+    yield* (await openInput(path, { signal: () => new AbortController().signal, report })).chunks;
   } catch (error) {
     throw inputFailure(displayName(path), error);
   }

@@ -5,13 +5,14 @@ import { selectStreams } from '../flight/scanner.js';
 import { diffText } from '../formats/diff-report.js';
 import { toJson } from '../formats/jsonl.js';
 import { withOutput } from '../io/output.js';
+import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { openDiffInput } from './diff-input.js';
 import { Failure } from './failure.js';
 import { Log, type LogLevel } from './log.js';
 import { logLevelOption, outputOption, pidOption, programOption } from './options.js';
 import { displayName } from './scan.js';
 
-interface DiffFlags {
+interface DiffFlags extends DefineFlags {
   pid?: number[];
   program?: number[];
   format: 'text' | 'json';
@@ -34,9 +35,10 @@ export function register(program: Command): void {
     ])
     .option('--tolerance <[field=]number,...>', 'how far numbers may differ, in their own units', parseTolerances)
     .option('--max-shift <seconds>', 'how far KLV may move against the video', amount, DEFAULT_MAX_SHIFT)
-    .addOption(new Option('-f, --format <format>', 'the form of the report').choices(['text', 'json']).default('text'))
+    .addOption(new Option('--format <format>', 'the form of the report').choices(['text', 'json']).default('text'))
     .addOption(pidOption())
     .addOption(programOption())
+    .addOption(defineOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', '\nExit status: 0 the same, 1 different or without KLV, 2 an input cannot be read.')
@@ -57,7 +59,8 @@ function parseTolerances(text: string, earlier = new Map<string, number>()): Map
 }
 
 async function run(a: string, b: string, flags: DiffFlags): Promise<void> {
-  const named = (word: string) => (word === '*' || word === 'value' ? word : fieldNamed(word));
+  const sets = setsFor(flags);
+  const named = (word: string) => (word === '*' || word === 'value' ? word : fieldNamed(word, sets));
   const ignore = flags.ignore?.map(named);
   const tolerances = new Map([...(flags.tolerance ?? [])].map(([word, amount]) => [named(word), amount]));
   const { maxShift } = flags;
@@ -65,9 +68,9 @@ async function run(a: string, b: string, flags: DiffFlags): Promise<void> {
   const [nameA, nameB] = [a, b].map(displayName);
   const [logA, logB] = [new Log(flags.logLevel), new Log(flags.logLevel)];
   const select = selectStreams(flags.pid, flags.program);
-  await withOutput(flags.output, [a, b], async (out) => {
-    const sideA = await openDiffInput(a, { log: logA, select });
-    const sideB = await openDiffInput(b, { log: logB, select });
+  await withOutput(flags.output, [a, b, ...(flags.define ?? [])], async (out) => {
+    const sideA = await openDiffInput(a, { log: logA, select, sets });
+    const sideB = await openDiffInput(b, { log: logB, select, sets });
     const numeric = sideA.numeric || sideB.numeric;
     const diff = await diffRecords(sideA.records(numeric), sideB.records(numeric), { ignore, tolerances, maxShift });
     logA.summary(nameA);

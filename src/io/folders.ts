@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
-const RECORDING = /\.(ts|m2ts|mts|m2t|mpg|mpeg|mpegts|klv)$/i;
+const RECORDING = /\.(ts|m2ts|mts|m2t|mpg|mpeg|mpegts|klv|pcap|pcapng)(\.gz)?$/i;
 
 /** The paths, with each folder replaced by the recordings under it. One that has none stays, to fail when opened. */
 export function withFoldersExpanded(paths: readonly string[]): string[] {

@@ -55,13 +55,13 @@ test('a configuration saved on Windows works, finds its geofence, and yields to 
   );
   const text = '\ufeff{\r\n"minRate": 20,\r\n"minDuration": 9,\r\n"geofence": ".\\\\area.json"\r\n}\r\n';
   const config = file('config.json', Buffer.from(text, 'utf16le'));
-  const run = klvdump(['check', sound, '--config', config, '--min-rate', '5', '-f', 'json']);
+  const run = klvdump(['check', sound, '--config', config, '--min-rate', '5', '--format', 'json']);
   expect(verdicts(run)).toEqual([[false, 'min-duration', 'geofence']]);
 });
 
 test('each flag sets its rule', () => {
   const flags = '--require 4 --range slantRange=..10.5 --classification secret --rule klv-gap.maxSeconds=0.05';
-  const run = klvdump(['check', sound, ...flags.split(' '), '--waive', 'klv-gap:29:a: b', '-f', 'json']);
+  const run = klvdump(['check', sound, ...flags.split(' '), '--waive', 'klv-gap:29:a: b', '--format', 'json']);
   expect(verdicts(run)).toEqual([[false, 'required-field', 'field-range', 'classification', 'klv-gap']]);
   expect(run.stdout).toContain('"waived": "a: b"');
 });
@@ -78,7 +78,7 @@ test.each([
 });
 
 test('JUnit is well formed, and is written for a failed run', () => {
-  expect(klvdump(['check', sound, remarked, '--strict', '-f', 'junit', '-o', file('out.xml')]).status).toBe(1);
+  expect(klvdump(['check', sound, remarked, '--strict', '--format', 'junit', '-o', file('out.xml')]).status).toBe(1);
   const xml = readFileSync(file('out.xml'), 'utf8');
   expect(XMLValidator.validate(xml)).toBe(true);
   const { testsuites } = new XMLParser({ ignoreAttributes: false, attributeNamePrefix: '' }).parse(xml);
@@ -87,10 +87,23 @@ test('JUnit is well formed, and is written for a failed run', () => {
 });
 
 test('text from a recording drives neither GitHub nor a terminal', () => {
-  const { stdout } = klvdump(['check', remarked, '-f', 'github']);
+  const { stdout } = klvdump(['check', remarked, '--format', 'github']);
   expect(stdout).toMatch(/^::warning file=[^,:]+,title=security-change::[^\n]+%250A[^\n]+\n/);
   expect(stdout.match(/^::/gm)).toHaveLength(1);
   expect(stdout + klvdump(['check', remarked]).stdout).not.toContain('\x1b');
+});
+
+test('--count does not take the rest of the video for a gap', () => {
+  const run = klvdump(['check', file('long.ts', buildRecording({ seconds: 9 })), '--count', '5', '--format', 'json']);
+  expect(verdicts(run)).toEqual([[true]]);
+});
+
+test('a folder without recordings does not pass', () => {
+  mkdirSync(file('none'));
+  expect(klvdump(['check', file('none')])).toMatchObject({
+    status: 2,
+    stdout: expect.stringContaining('no recordings'),
+  });
 });
 
 test('--list-rules explains every rule', () => {

@@ -9,7 +9,7 @@ import { check, tripped } from './support.js';
 
 const published = JSON.parse(readFileSync('docs/check-config.schema.json', 'utf8'));
 const validate = new Ajv().compile(published);
-const manual = readFileSync('docs/check.md', 'utf8');
+const manual = readFileSync('docs/check.md', 'utf8').replace(/ +/g, ' ');
 
 test('the published schema is current: run scripts/write-check-schema.ts', () => {
   expect(published).toEqual(CONFIG_SCHEMA);
