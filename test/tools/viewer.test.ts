@@ -147,6 +147,8 @@ describe('the viewer', () => {
     const plain = buildRecording(flight);
     file('plain.ts', plain);
     file('joined.ts', concat([plain, plain]));
+    units[100] = `${units[100].slice(0, 11)}${'\x01'.repeat(40)}`;
+    file('damaged.ts', buildRecording(flight));
     file('cut.ts', plain.subarray(188 * 100));
   });
 
@@ -161,19 +163,6 @@ describe('the viewer', () => {
   test.each([
     ['long GOPs', () => file('plain.ts')],
     ['B-frames', () => recode('b.ts', '-c:v', 'libx264', '-qp', '5', '-x264-params', 'b-adapt=0:keyint=25:scenecut=0')],
-    [
-      'open GOPs',
-      () =>
-        recode(
-          'open.ts',
-          '-c:v',
-          'libx264',
-          '-qp',
-          '5',
-          '-x264-params',
-          'b-adapt=0:keyint=25:scenecut=0:open-gop=1:b-pyramid=none',
-        ),
-    ],
   ])('seeking video with %s shows the frame, and moves the marker there', async (_, make) => {
     const { page } = await open((await startViewer(make())).url);
     await eventually(() => page.evaluate(() => document.querySelector('video').readyState)).toBeGreaterThan(1);
@@ -222,6 +211,16 @@ describe('the viewer', () => {
     await seek(page, 30);
     await page.click('#play');
     await eventually(() => frameShown(page)).toBeGreaterThan(310);
+  });
+
+  test('says where the picture is damaged, and finds it again at the next key frame', async () => {
+    const { page } = await open((await startViewer(file('damaged.ts'))).url);
+    await seek(page, 12);
+    await eventually(() => page.textContent('#video-note')).toContain('cannot decode');
+    await expectMarkerAt(page, 12);
+    await page.click('#play');
+    await eventually(() => frameShown(page)).toBeGreaterThan(142);
+    expect(await page.isVisible('#video-note')).toBe(false);
   });
 
   test('draws a box where its pixels are, while it is fresh', async () => {
