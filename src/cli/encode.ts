@@ -2,12 +2,13 @@ import type { Command } from 'commander';
 import { readTelemetry, TelemetryError } from '../formats/telemetry.js';
 import { openInput } from '../io/input.js';
 import { withOutput } from '../io/output.js';
+import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure, inputFailure } from './failure.js';
 import { Log } from './log.js';
 import { logLevelOption, outputOption } from './options.js';
 import { displayName } from './scan.js';
 
-interface EncodeFlags {
+interface EncodeFlags extends DefineFlags {
   output?: string;
   logLevel: ConstructorParameters<typeof Log>[0];
 }
@@ -23,14 +24,16 @@ export function register(program: Command): void {
     .description("turn JSON records, LibMISB's JSON or a CSV flight log into KLV")
     .argument('[file]', 'the telemetry; - or none reads standard input', '-')
     .addOption(outputOption())
+    .addOption(defineOption())
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
     .action(encode);
 }
 
-async function encode(name: string, { output, logLevel }: EncodeFlags): Promise<void> {
+async function encode(name: string, { output, logLevel, define }: EncodeFlags): Promise<void> {
   if (name === '-' && process.stdin.isTTY) throw new Failure('encode needs a file, or telemetry on standard input.');
   if ((output ?? '-') === '-' && process.stdout.isTTY) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
+  const sets = setsFor({ define });
   const log = new Log(logLevel);
   const shown = displayName(name);
   const warn = (message: string) => log.say('warn', `${shown}: ${message}`);
@@ -45,7 +48,7 @@ async function encode(name: string, { output, logLevel }: EncodeFlags): Promise<
         }
       }
       let count = 0;
-      for await (const { bytes } of readTelemetry(flushing(), { warn })) {
+      for await (const { bytes } of readTelemetry(flushing(), { sets, warn })) {
         out.bytes(bytes);
         count++;
       }
