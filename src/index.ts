@@ -1,6 +1,9 @@
+export type { VideoFrame } from './flight/frames.js';
 export { KlvDemuxer, type ReadOptions } from './flight/klv-demuxer.js';
+export type { FrameQuery, Location as FrameLocation } from './flight/locator.js';
 export { InputError } from './flight/recognise.js';
 export type { Fields, KlvRecord } from './flight/record.js';
+export { locate } from './io/locate.js';
 export { type KlvSource, readKlv } from './io/read-klv.js';
 export type { Codec, DecodeContext, EncodeContext, Problem } from './klv/codec.js';
 export * as codecs from './klv/codecs/index.js';

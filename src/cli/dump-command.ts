@@ -7,25 +7,20 @@ import { withOutput } from '../io/output.js';
 import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { dump } from './dump.js';
 import { attempt, dumpEach } from './dump-each.js';
-import { FORMATS, RECORD_FORMATS } from './dump-formats.js';
+import { addFormatOptions, type FormatFlags, formatOf, RECORD_FORMATS, showsState } from './dump-formats.js';
 import { addStageOptions, hasStages, type StageFlags, withStages } from './dump-stages.js';
 import { Failure } from './failure.js';
 import { addLiveOptions, isLive, wholeNumber } from './live-options.js';
-import { Log, type LogLevel } from './log.js';
+import { Log } from './log.js';
 import { logLevelOption, outputOption, pidOption, programOption } from './options.js';
 import { displayName } from './scan.js';
 import { reading } from './watch.js';
 
-interface DumpFlags extends StageFlags, DefineFlags {
+interface DumpFlags extends StageFlags, FormatFlags, DefineFlags {
   pid?: number[];
-  program?: number[];
-  format: string;
-  numeric?: boolean;
   raw?: boolean;
   corrupt: 'keep' | 'drop';
   strict?: boolean;
-  logLevel: LogLevel;
-  output?: string;
   count?: number;
   follow?: boolean;
   jobs?: number;
@@ -35,6 +30,7 @@ const EXAMPLES = `
 Examples:
   klvdump flight.ts | jq .fields.sensorLatitude
   klvdump flight.ts --format text | less
+  klvdump flight.ts --every 1 -o flight.kml
   klvdump flight.ts --merge --fields sensorLatitude,sensorLongitude,15
   klvdump flight.ts --pid 0x102 --format klv -o flight.klv
   cat flight.ts | klvdump --strict > flight.jsonl
@@ -49,6 +45,7 @@ export function register(program: Command): void {
     .addOption(pidOption())
     .addOption(programOption());
   addStageOptions(program);
+  addFormatOptions(program);
   addLiveOptions(program);
   program
     .option('-j, --jobs <n>', 'read this many files at once; the order of the output stays', wholeNumber)
@@ -58,7 +55,6 @@ export function register(program: Command): void {
       new Option('--corrupt <action>', 'packets with a bad checksum').choices(['keep', 'drop']).default('keep'),
     )
     .option('--strict', 'exit with 1 on any damage')
-    .addOption(new Option('--format <format>', 'what to write').choices(FORMATS).default('jsonl'))
     .addOption(defineOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
@@ -70,7 +66,8 @@ export function register(program: Command): void {
 }
 
 async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
-  const { format, output, jobs = 1 } = flags;
+  const { output, jobs = 1 } = flags;
+  const format = formatOf(flags);
   const bare = format === 'klv';
   if (bare && (hasStages(flags) || flags.raw || flags.numeric)) {
     throw new Failure('--format klv copies whole packets, so options that change records do not go with it.');
@@ -86,7 +83,7 @@ async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
   withStages({ write() {}, end() {} }, flags, sets);
   // Stages may drop or add records, so the count is then taken behind them.
   if (hasStages(flags)) reading.flags = { ...reading.flags, count: undefined };
-  const formatSink = (out: Output) => RECORD_FORMATS[format](out, { sets, output });
+  const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, sets);
 
   /** With no `document`, the input's output stands alone, and can be made in any thread. */
   async function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
@@ -98,8 +95,12 @@ async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
     const target = document ?? formatSink(out);
     let left = flags.count ?? Infinity;
     const write: RecordSink['write'] = (record) => left-- > 0 && target.write(file ? { file, ...record } : record);
-    const sink = withStages({ write, end() {} }, flags, sets);
-    const status = await dump(name, { ...flags, sets, sink, log, done: () => left <= 0 }, out);
+    const { sink, observer, done } = withStages(
+      { write, end() {} },
+      { ...flags, merge: flags.merge || showsState(format) },
+      sets,
+    );
+    const status = await dump(name, { ...flags, sets, sink, observer, log, done: () => left <= 0 || done() }, out);
     sink.end();
     return status;
   }

@@ -1,20 +1,75 @@
+import { extname } from 'node:path';
+import { type Command, Option } from 'commander';
 import type { RecordSink } from '../flight/stage.js';
+import { csvTable } from '../formats/csv-export.js';
+import { geoJson } from '../formats/geojson.js';
+import { gpx } from '../formats/gpx.js';
 import { jsonLines } from '../formats/jsonl.js';
+import { kml } from '../formats/kml.js';
+import { libmisbSink } from '../formats/libmisb.js';
+import { type MapFormat, mapSink } from '../formats/map.js';
 import type { Output } from '../formats/output.js';
 import { readableText } from '../formats/text.js';
+import { subtitles } from '../formats/vtt.js';
+import { fileSpool } from '../io/spool.js';
 import type { SetDefinition } from '../klv/set.js';
 import { colourFor } from './colour.js';
+import { Failure } from './failure.js';
+import { Log, type LogLevel } from './log.js';
 
-export interface FormatContext {
-  sets: readonly SetDefinition[];
+export interface FormatFlags {
+  format?: string;
+  footprints?: 'estimate';
   /** The path given to -o. */
   output?: string;
+  fields?: string[];
+  numeric?: boolean;
+  logLevel: LogLevel;
 }
 
-/** The formats that are made from records. `klv`, the bare packets, is made from none. */
-export const RECORD_FORMATS: Record<string, (out: Output, context: FormatContext) => RecordSink> = {
-  jsonl: jsonLines,
-  text: (out, { sets, output }) => readableText(out, sets, colourFor(output)),
+type Format = (out: Output, flags: FormatFlags, sets: readonly SetDefinition[]) => RecordSink;
+
+const map =
+  (format: MapFormat): Format =>
+  (out, { footprints, logLevel }) =>
+    mapSink(format, out, {
+      estimate: footprints === 'estimate',
+      warn: (message) => new Log(logLevel).say('warn', message),
+    });
+
+/** Formats that show the state in force, so that it is merged before any record is left out. */
+const VIEWS: Record<string, Format> = {
+  geojson: map(geoJson),
+  kml: map(kml),
+  gpx: map(gpx),
+  vtt: (out, { fields }) => subtitles(out, fields !== undefined),
 };
 
-export const FORMATS = [...Object.keys(RECORD_FORMATS), 'klv'];
+/** The formats that are made from records. `klv`, the bare packets, is made from none. */
+export const RECORD_FORMATS: Record<string, Format> = {
+  jsonl: jsonLines,
+  text: (out, { output }, sets) => readableText(out, sets, colourFor(output)),
+  csv: (out) => csvTable(out, fileSpool()),
+  ...VIEWS,
+  libmisb: (out, _, sets) => libmisbSink(out, sets),
+};
+
+const FORMATS = [...Object.keys(RECORD_FORMATS), 'klv'];
+
+export const showsState = (format: string) => format in VIEWS;
+
+export function addFormatOptions(command: Command): void {
+  command
+    .addOption(new Option('--format <format>', "what to write; by default -o's extension, or jsonl").choices(FORMATS))
+    .addOption(
+      new Option('--footprints <how>', 'on maps, project missing corners from the angles').choices(['estimate']),
+    );
+}
+
+export function formatOf({ format, output = '', numeric }: FormatFlags): string {
+  const extension = extname(output).slice(1).toLowerCase();
+  const chosen = format ?? (extension === 'txt' ? 'text' : FORMATS.includes(extension) ? extension : 'jsonl');
+  if (numeric && showsState(chosen))
+    throw new Failure(`--numeric does not go with ${chosen}, which has its own form for times.`);
+  return chosen;
+}

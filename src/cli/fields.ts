@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { withOutput } from '../io/output.js';
 import type { Item, SetDefinition } from '../klv/set.js';
 import { suggest } from '../klv/suggest.js';
-import { standardSets } from '../misb/index.js';
+import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure } from './failure.js';
 
 const HEADINGS = ['STANDARD', 'TAG', 'NAME', 'TYPE', 'UNIT', 'RANGE'];
@@ -12,15 +12,18 @@ export function register(program: Command): void {
     .command('fields')
     .description('list field names, tags, units and ranges')
     .argument('[word...]', 'only fields with this in their name or standard, or with this tag')
+    .addOption(defineOption())
     .addHelpText('after', '\nExamples:\n  klvdump fields latitude\n  klvdump fields 13')
-    .action((words: string[]) => withOutput(undefined, [], (out) => out.text(fieldTable(words.join(' ')))));
+    .action((words: string[], flags: DefineFlags) =>
+      withOutput(undefined, [], (out) => out.text(fieldTable(words.join(' '), setsFor(flags)))),
+    );
 }
 
-function fieldTable(word: string): string {
+function fieldTable(word: string, sets: readonly SetDefinition[]): string {
   const plain = (text: string) => text.toLowerCase().replace(/[^a-z0-9]/g, '');
   const all = [
     ...new Map(
-      standardSets
+      sets
         .flatMap(rowsOf)
         .reverse()
         .map((row) => [row[0] + row[2], row]),

@@ -49,7 +49,7 @@ async function locate(file: string, flags: LocateFlags): Promise<void> {
   const log = new Log(flags.logLevel);
   const { bytesRead } = await scan(file, { onPacket() {}, observer: locator.observer }, { log });
   log.summary(displayName(file));
-  const location = (offset ?? 0) < bytesRead && locator.result();
+  const location = locator.result(bytesRead);
   if (!location)
     throw new Failure(
       `${displayName(file)}: there is no video frame there. --frame 0 shows the first and the last.`,

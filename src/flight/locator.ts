@@ -1,10 +1,9 @@
 import { ticksBetween } from '../transport/timeline.js';
 import { FrameReader, type ShownFrame, type VideoFrame } from './frames.js';
-import type { Moment } from './moment.js';
 import { type KlvPacket, timeStampOf } from './packet.js';
 
 /** One way to name a frame. A time, PTS or offset names the frame that is on screen, or being sent, there. */
-export type FrameQuery = Moment | { pts: number } | { frame: number } | { offset: number };
+export type FrameQuery = { time: number } | { pts: number } | { frame: number } | { offset: number };
 
 export interface Location extends VideoFrame {
   /** The key frames at or before it, after it, and nearest in time. */
@@ -34,16 +33,16 @@ export class Locator {
 
   /** Without a `program`, that of the first frame is taken. */
   constructor(
-    private readonly query: Exclude<FrameQuery, { timeStamp: number }>,
+    private readonly query: FrameQuery,
     public program?: number | null,
   ) {}
 
-  /** Undefined if the video has no such frame. */
-  result(): Location | undefined {
+  /** Undefined if the video, in an input of this `size`, has no such frame. */
+  result(size: number): Location | undefined {
     this.observer.end();
     const { first, last, query } = this;
     const { frame, previousKeyFrame: before, nextKeyFrame: after } = this.found;
-    if (!frame || !first || !last) return undefined;
+    if (!frame || !first || !last || ('offset' in query && query.offset >= size)) return undefined;
     const allowed = 'frame' in query ? 0 : 'offset' in query || frame !== last ? Infinity : this.step + 1e-6;
     if (this.distance > allowed) return undefined;
     const nearestKeyFrame = !before || (after && after.time - frame.time < frame.time - before.time) ? after : before;

@@ -1,7 +1,8 @@
+import { microsecondsOf } from './moment.js';
 import type { Fields, KlvRecord } from './record.js';
 
 /** An item that is not refreshed within this many seconds becomes unknown (ST 0601, report-on-change). */
-const LIFETIME = 30;
+export const LIFETIME = 30;
 /** Bounds on what is held, for all streams together: entries, and characters of text and hex. */
 const MAX_ENTRIES = 65_536;
 const MAX_WEIGHT = 8 * 2 ** 20;
@@ -48,7 +49,8 @@ export class MergedState {
     const key = `${record.file}/${record.pid}/${record.standard}`;
     const stream = this.streams.get(key) ?? { items: new Map<string, Held>(), now: -Infinity };
     this.streams.set(key, stream);
-    const now = secondsOf(record.fields.precisionTimeStamp) ?? Math.max(stream.now, 0);
+    const stamp = microsecondsOf(record.fields.precisionTimeStamp);
+    const now = stamp === undefined ? Math.max(stream.now, 0) : stamp / 1e6;
     if (now < stream.now) this.expire(stream.items, Infinity);
     stream.now = now;
     const special = { ...record.special };
@@ -139,12 +141,4 @@ export class MergedState {
 function weigh(value: unknown): number {
   const size = typeof value === 'object' ? JSON.stringify(value).length : typeof value === 'string' ? value.length : 0;
   return MAX_WEIGHT / MAX_ENTRIES + size;
-}
-
-/** A time stamp in either of its forms, as seconds. */
-function secondsOf(stamp: unknown): number | undefined {
-  if (typeof stamp === 'number') return stamp / 1e6;
-  if (typeof stamp !== 'string') return undefined;
-  const seconds = Date.parse(`${stamp.slice(0, -8)}Z`) / 1000 + Number(stamp.slice(-8, -1));
-  return Number.isNaN(seconds) ? undefined : seconds;
 }

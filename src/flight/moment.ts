@@ -11,3 +11,12 @@ export function parseMoment(text: string): Moment {
   }
   return { time: text.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0) };
 }
+
+/** A time field in either of its forms, in microseconds. */
+export function microsecondsOf(stamp: unknown): number | undefined {
+  if (typeof stamp !== 'string') return typeof stamp === 'number' ? stamp : undefined;
+  const count = stamp.endsWith('Z')
+    ? Date.parse(`${stamp.slice(0, -8)}Z`) * 1000 + Number(stamp.slice(-7, -1))
+    : Number(stamp);
+  return Number.isNaN(count) ? undefined : count;
+}

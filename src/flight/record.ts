@@ -17,6 +17,9 @@ export interface KlvRecord<F = Fields> {
   ptsSource: 'pes' | 'video' | 'pcr' | null;
   /** Seconds since the program's first video frame. */
   time: number | null;
+  /** With `--frames`: the frame on screen, in display order from 0, and its ST 0604 time stamp. */
+  frame?: number | null;
+  frameTimeStamp?: string | number;
   program: number | null;
   pid: number | null;
   /** Byte offset of the TS packet in which the KLV packet begins; for bare KLV, of its key. */

@@ -47,10 +47,10 @@ export function readableText(out: Output, sets: readonly SetDefinition[], colour
   };
 }
 
-function placeOf({ time, pts, ptsSource, program, pid, offset, file, ...more }: KlvRecord): string {
+function placeOf({ time, pts, ptsSource, program, pid, offset, file, frame }: KlvRecord): string {
   return [
     time !== null && `${time.toFixed(3)} s`,
-    'frame' in more && `frame ${more.frame}`,
+    typeof frame === 'number' && `frame ${frame}`,
     pts !== null && `PTS ${pts}${ptsSource === 'pes' ? '' : ` (from ${ptsSource})`}`,
     program !== null && `program ${program}`,
     pid !== null && `PID ${pid}`,

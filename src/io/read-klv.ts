@@ -25,7 +25,7 @@ export async function* readKlv<Numeric extends boolean = false>(
   yield* ready;
 }
 
-async function* chunksOf(source: KlvSource): AsyncGenerator<Uint8Array> {
+export async function* chunksOf(source: KlvSource): AsyncGenerator<Uint8Array> {
   if (typeof source === 'string' || source instanceof URL) yield* (await import('./file.js')).readFile(source);
   else if (ArrayBuffer.isView(source)) yield source;
   else if (source instanceof ArrayBuffer) yield new Uint8Array(source);

@@ -166,7 +166,11 @@ export class MetadataReader {
     const fills = size === this.pesLeft;
     const reservedBitsSet = (bytes[at + 2] & 0x0f) === 0x0f;
     const resumesBare = !this.inCells && this.framer.isOpen;
-    if (hasKeyPrefix(bytes, at + CELL_HEADER, end)) return fills || !resumesBare;
+    if (hasKeyPrefix(bytes, at + CELL_HEADER, end)) {
+      // In bare KLV that is cut anywhere, five bytes before a key are no cell header.
+      const wasBare = !this.inCells && this.carriage.packets > 0;
+      return fills || (!resumesBare && (!wasBare || (reservedBitsSet && size <= this.pesLeft)));
+    }
     if (this.inCells)
       return size <= this.pesLeft && (fills || reservedBitsSet || (size > CELL_HEADER && this.atPesStart));
     return !resumesBare && size > CELL_HEADER && (fills || (reservedBitsSet && bytes[at + CELL_HEADER] === 0x06));

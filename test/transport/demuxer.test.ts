@@ -161,7 +161,7 @@ describe('seeded properties', () => {
         expect(demux(bytes, {}, cuts)).toEqual(demux(bytes));
       },
     );
-    fc.assert(property, { seed: 2, endOnFailure: true, numRuns: Number(process.env.RUNS ?? 300) });
+    fc.assert(property, { seed: 2, endOnFailure: true, numRuns: 300 });
   });
 
   /** Overwrites, cuts or adds bytes within one of the parts. */
@@ -180,7 +180,7 @@ describe('seeded properties', () => {
       const found = stampsOf(demux(join(damage(packets, index, change))).sound);
       expect(found.filter((stamp) => stamp !== ALL[index])).toEqual(ALL.toSpliced(index, 1));
     });
-    fc.assert(property, { seed: 3, endOnFailure: true, numRuns: Number(process.env.RUNS ?? 300) });
+    fc.assert(property, { seed: 3, endOnFailure: true, numRuns: 1000 });
   });
 
   test('damage to one TS packet loses at most the KLV packet that it carried', () => {
@@ -189,7 +189,7 @@ describe('seeded properties', () => {
       const found = new Set(stampsOf(demux(concat(damage(parts, index, change))).sound));
       expect(found.size).toBeGreaterThanOrEqual(pidOf(parts[index]) === 0x102 ? 29 : 30);
     });
-    fc.assert(property, { seed: 4, endOnFailure: true, numRuns: Number(process.env.RUNS ?? 300) });
+    fc.assert(property, { seed: 4, endOnFailure: true, numRuns: 300 });
   });
 });
 

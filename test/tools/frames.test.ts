@@ -1,0 +1,49 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { FrameReader } from '../../src/flight/frames.js';
+import { Scanner } from '../../src/flight/scanner.js';
+import { scratch } from '../support/cli.js';
+
+const path = scratch();
+
+function expectSameFrames(file) {
+  const ours = [];
+  const observer = new FrameReader(({ frame, pts, key }) => (ours[frame] = [pts, key]));
+  const scanner = new Scanner({ onPacket() {}, observer });
+  scanner.push(readFileSync(file));
+  scanner.end();
+  observer.end();
+  const probe = execFileSync('ffprobe', [
+    '-v',
+    'quiet',
+    '-select_streams',
+    'v:0',
+    '-show_entries',
+    'packet=pts,flags',
+    '-of',
+    'json',
+    file,
+  ]);
+  const theirs = JSON.parse(probe.toString()).packets.map(({ pts, flags }) => [pts, flags[0] === 'K']);
+  expect(ours).toEqual(theirs.sort(([a], [b]) => a - b));
+  expect(ours.length).toBeGreaterThan(0);
+}
+
+test.each(['libx264', 'libx265', 'mpeg2video'])(
+  'frames and key frames agree with ffprobe: %s with B-frames at a variable rate',
+  (codec) => {
+    const options = `-v error -f lavfi -i testsrc=s=160x96:d=4 -vf select=mod(n\\,7) -fps_mode vfr -pix_fmt yuv420p -c:v ${codec} -bf 3 -g 20`;
+    execFileSync('ffmpeg', [...options.split(' '), path(`${codec}.ts`)], { stdio: 'ignore' });
+    expectSameFrames(path(`${codec}.ts`));
+  },
+);
+
+const PUBLIC = '../shared/acceptance/public';
+
+test
+  .skipIf(!existsSync(PUBLIC))
+  .each(['kwiver-h264', 'kwiver-three-pids', 'aphill-mpeg2', 'aphill-h264', 'vrsg-vmti', 'foreman-sync'])(
+  'frames and key frames agree with ffprobe: %s',
+  (name) => expectSameFrames(`${PUBLIC}/${name}.ts`),
+);
