@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { isInstalled, KLVDUMP, peakMemory, printTable, timeInTurn } from './measure.js';
 import { recordings, writeRecording } from './recordings.js';
+import { udpRun } from './udp.js';
 
 const { values, positionals } = parseArgs({
   options: { scale: { type: 'string', default: '1' } },
@@ -26,6 +27,7 @@ function speed(name: 'flight' | 'dense'): void {
   const candidates: [string, string[]][] = [
     ['FFmpeg, copy only', ['ffmpeg', '-v', 'quiet', '-i', file, '-map', '0:d', '-c', 'copy', '-f', 'data', '-']],
     ['klvdump', [...KLVDUMP, file]],
+    ['klvdump check', [...KLVDUMP, 'check', file]],
     ['Node, read only', [process.execPath, 'bench/floor.cjs', file]],
   ];
   const peers = candidates.filter(([, [program]]) => isInstalled(program));
@@ -99,6 +101,7 @@ const sections: Record<string, () => void | Promise<void>> = {
   'start-up': startUp,
   memory,
   garbage,
+  udp: () => udpRun(60 * scale),
 };
 
 try {

@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const MAP_AND_CHARTS = ['leaflet', 'uplot', 'topojson-client', 'world-atlas'];
+export const PAGE_PACKAGES = [...MAP_AND_CHARTS, 'mux.js'];
 
 /** The licences that must travel with the libraries in a page. */
 const licences = (names) =>
@@ -33,7 +34,7 @@ export async function buildPage() {
   const [style, report, view] = await Promise.all([
     bundle('page.css'),
     script('report.ts', MAP_AND_CHARTS),
-    script('view.ts', [...MAP_AND_CHARTS, 'mux.js']),
+    script('view.ts', PAGE_PACKAGES),
   ]);
   return { body: readFileSync('src/viewer/body.html', 'utf8'), style, report, view };
 }

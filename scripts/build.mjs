@@ -1,34 +1,36 @@
-// Builds dist/: the command as bundles, and the library as modules with their types.
+// Builds dist/: the command as bundles, the notices for what they hold, and the library as modules with their types.
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
-import { build } from 'esbuild';
-import { buildPage } from './build-page.mjs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { PAGE_PACKAGES } from './build-page.mjs';
+import { bundleCommand } from './bundle.mjs';
+
+// A plain dump must not pay for parsing the other commands, nor they for the page, so each is a bundle of its own.
+const bundlesApart = {
+  name: 'bundles-apart',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^\.\/(program|page-assets)\.js$/ }, ({ path }) => ({
+      path: path.replace('.js', '.cjs'),
+      external: true,
+    })),
+};
+
+function notice(folder) {
+  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const file = readdirSync(folder).find((entry) => /^licen[sc]e/i.test(entry));
+  return `== ${name} ${version} (${license}) ==\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}\n`;
+}
 
 rmSync('dist', { recursive: true, force: true });
-await build({
+const folders = await bundleCommand({
   entryPoints: ['src/cli/main.ts', 'src/cli/program.ts', 'src/cli/page-assets.ts'],
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  supported: { 'dynamic-import': false },
-  define: {
-    // As a string: esbuild would put an object into every bundle.
-    BUILT_PAGE: JSON.stringify(JSON.stringify(await buildPage())),
-    VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
-  },
-  logLevel: 'warning',
-  plugins: [
-    {
-      // A plain dump must not pay for parsing the other commands, nor they for the page, so each is a bundle of its own.
-      name: 'bundles-apart',
-      setup: (bundler) =>
-        bundler.onResolve({ filter: /^\.\/(program|page-assets)\.js$/ }, ({ path }) => ({
-          path: path.replace('.js', '.cjs'),
-          external: true,
-        })),
-    },
-  ],
+  plugins: [bundlesApart],
 });
+const bundled = [...folders, ...PAGE_PACKAGES.map((name) => `node_modules/${name}`)];
+const notices = [...new Set(bundled.map(notice))].sort();
+writeFileSync(
+  'dist/NOTICES.txt',
+  `The klvdump command holds code or data from these packages.\n\n${notices.join('\n')}`,
+);
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.lib.json'], { stdio: 'inherit' });

@@ -13,3 +13,4 @@ export { seekPacket } from './klv/seek.js';
 export { defineSet, type FieldsOf, type SetDefinition } from './klv/set.js';
 export { uasDatalink } from './misb/st0601.js';
 export type { Notice } from './transport/notice.js';
+export * as psi from './transport/psi.js';

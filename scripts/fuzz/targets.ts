@@ -1,0 +1,207 @@
+// Each target feeds one mutated input to a parser, and throws on anything but a result or that parser's own refusal.
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { Checker } from '../../src/check/checker.js';
+import { ConfigError, parseConfig } from '../../src/check/config.js';
+import { FeatureBuilder } from '../../src/flight/features.js';
+import { FrameReader } from '../../src/flight/frames.js';
+import { InfoCollector } from '../../src/flight/info.js';
+import { MergedState } from '../../src/flight/merge.js';
+import { InputError } from '../../src/flight/recognise.js';
+import { toRecord } from '../../src/flight/record.js';
+import { Scanner, type ScannerOptions } from '../../src/flight/scanner.js';
+import { FastJsonWriter } from '../../src/formats/fast-json.js';
+import { toJson } from '../../src/formats/jsonl.js';
+import { Output } from '../../src/formats/output.js';
+import { parsePlaylist } from '../../src/formats/playlist.js';
+import { parseDefinitions } from '../../src/formats/set-definition.js';
+import { decodeText } from '../../src/formats/text-file.js';
+import { bigEndian, encodeBerLength } from '../../src/klv/ber.js';
+import { concat, fromHex, toHex } from '../../src/klv/bytes.js';
+import { crc32 } from '../../src/klv/checksums.js';
+import { valueStartAt } from '../../src/klv/key.js';
+import { FlowReader } from '../../src/transport/flows.js';
+import { DatagramStream } from '../../src/transport/rtp.js';
+import { SectionAssembler } from '../../src/transport/sections.js';
+import { SourceError } from '../../src/transport/source.js';
+import { encodeSection, parseSection } from '../../src/transport/tables/index.js';
+import { item, packetOf } from '../../test/support/packet.js';
+import { buildRecording, listPackets, splitPackets } from '../../test/support/recording.js';
+import { mutate, type Random } from './mutate.js';
+
+const pick = <T>(choices: readonly T[], random: Random) => choices[random(choices.length)];
+const vectors = (name: string) =>
+  readFileSync(`test/vectors/${name}-vectors.jsonl`, 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+const example = (page: string) =>
+  new TextEncoder().encode(/```json\n(.*?)```/s.exec(readFileSync(`docs/${page}.md`, 'utf8'))?.[1]);
+
+function allowing(refusals: (new (...args: never[]) => Error)[], action: () => unknown): void {
+  try {
+    action();
+  } catch (error) {
+    if (!refusals.some((refusal) => error instanceof refusal)) throw error;
+  }
+}
+
+function scan(bytes: Uint8Array, options: ScannerOptions, cut = 0): Scanner {
+  const scanner = new Scanner(options);
+  allowing([InputError], () => {
+    scanner.push(bytes.subarray(0, cut));
+    scanner.push(bytes.subarray(cut));
+    scanner.end();
+  });
+  return scanner;
+}
+
+let line = '';
+const out = new Output((bytes) => {
+  line += Buffer.from(bytes).toString();
+});
+
+/** Dumps, merges and maps the input, and returns its sound packets in hex. */
+function dump(bytes: Uint8Array, random: Random): string[] {
+  const sound: string[] = [];
+  const fast = new FastJsonWriter(out);
+  const state = new MergedState();
+  const map = new FeatureBuilder(toJson, { estimate: true, warn() {} });
+  const observer = new FrameReader(() => {});
+  const onPacket: ScannerOptions['onPacket'] = (packet) => {
+    const record = toRecord({ ...packet, memory: new Map(packet.memory) }, { round: true, raw: true });
+    const { raw = '', ...printed } = record;
+    assert(
+      !record.problems?.some(({ message }) => /undefined|is not a function|Invalid (typed )?array/.test(message)),
+      toJson(record.problems ?? null),
+    );
+    line = '';
+    if (fast.write(packet)) {
+      out.flush();
+      assert.equal(toJson(JSON.parse(line)), toJson(printed));
+    }
+    map.write(state.merge(record));
+    if (packet.checksum === 'ok') sound.push(raw);
+  };
+  scan(bytes, { onPacket, observer }, random(bytes.length));
+  return sound;
+}
+
+const demo = readFileSync('fixtures/demo-flight.ts').subarray(0, 30 * 188);
+const recordings = [
+  demo,
+  ...(['sync', 'async'] as const).map((carriage) =>
+    buildRecording({ seconds: 0.3, carriage, video: { bFrames: true, frameBytes: 100 } }),
+  ),
+];
+const packets = listPackets({ seconds: 0.3 });
+const items = [
+  ...vectors('st0601').filter(({ value }) => typeof value === 'object'),
+  ...vectors('sets').flatMap(({ context, hex }) =>
+    /ST 0601 tag/.test(context) ? [{ tag: Number(/tag (\d+)/.exec(context)?.[1]), hex }] : [],
+  ),
+];
+const wholePackets = vectors('sets')
+  .filter(({ context }) => context.startsWith('whole'))
+  .map(({ hex }) => fromHex(hex));
+
+const sections: Uint8Array[] = [];
+const assembler = new SectionAssembler((section) => sections.push(section.slice(0, -4)));
+for (const packet of splitPackets(demo).slice(0, 2)) assembler.push(packet, 4, 188, true, 0);
+/** Sections that end in a descriptor loop, up to that loop's length: a NIT's stream, an SDT's service, an EIT's event. */
+const LOOPS = ['42F000 0001C10000 0001FF 0001FC', '4EF000 0001C10000 00010001004E 0001C079124500014530'].map(fromHex);
+
+const datagrams = splitPackets(recordings[1])
+  .slice(0, 6)
+  .map((packet, index) => concat([[0x80, 33, 0, index], fromHex('0000000000000007'), packet]));
+const frames = datagrams.map((rtp) =>
+  concat([
+    new Uint8Array(12),
+    fromHex('8100 0001 0800 4500'),
+    bigEndian(28 + rtp.length, 2),
+    fromHex('0000 0000 4011 0000 7F000001 7F000001 03E7 1388'),
+    bigEndian(8 + rtp.length, 2),
+    [0, 0],
+    rtp,
+    [0, 0],
+  ]),
+);
+const words = (...values: number[]) => concat(values.map((value) => bigEndian(value, 4)));
+const block = (type: number, body: Uint8Array) =>
+  concat([words(type, 12 + body.length), body, words(12 + body.length)]);
+const captures = [
+  concat([
+    words(0xa1b2c3d4, 0x20004, 0, 0, 65_535, 1),
+    ...frames.flatMap((frame) => [words(0, 0, frame.length, frame.length), frame]),
+  ]),
+  concat([
+    block(0x0a0d0d0a, words(0x1a2b3c4d, 0x10000, -1, -1)),
+    block(1, words(0x10000, 0)),
+    ...frames.map((frame) => block(6, concat([words(0, 0, 0, frame.length, frame.length), frame]))),
+  ]),
+];
+const PLAYLISTS = [
+  '#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXT-X-MEDIA-SEQUENCE:7\n#EXTINF:2,\n#EXT-X-BYTERANGE:188@0\na.ts\n#EXT-X-DISCONTINUITY\n#EXTINF:2,\nb.ts\n#EXT-X-ENDLIST\n',
+  '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=800000,CODECS="avc1"\nlow.m3u8\n#EXT-X-KEY:METHOD=NONE\n',
+].map((text) => new TextEncoder().encode(text));
+const [config, definitions] = [example('check'), example('custom-sets')];
+
+export const TARGETS: Record<string, (random: Random) => void> = {
+  ts: (random) => void dump(mutate(pick(recordings, random), random), random),
+  'check and info'(random) {
+    const bytes = mutate(pick(recordings, random), random);
+    const checker = new Checker();
+    toJson(checker.finish(scan(bytes, checker)));
+    scan(bytes, new InfoCollector());
+  },
+  klv(random) {
+    const found = dump(concat(packets.with(1, mutate(packets[1], random))), random);
+    for (const undamaged of [packets[0], packets[2]])
+      assert(found.includes(toHex(undamaged)), 'an undamaged packet is lost');
+  },
+  items(random) {
+    const { tag, hex } = pick(items, random);
+    const packet = packetOf(item(tag, mutate(fromHex(hex), random)), item(56, '28'));
+    assert.deepEqual(dump(concat([packet, packet]), random), [toHex(packet), toHex(packet)]);
+  },
+  sets(random) {
+    const packet = pick(wholePackets, random);
+    const value = mutate(packet.subarray(valueStartAt(packet, 16)), random);
+    dump(concat([packet.subarray(0, 16), encodeBerLength(value.length), value]), random);
+  },
+  sections(random) {
+    const body = Array.from({ length: random(24) }, () => (random(2) ? random(8) : random(256)));
+    const withDescriptor = concat([pick(LOOPS, random), [0x80, 2 + body.length, random(0x90), body.length], body]);
+    const section = random(2) ? withDescriptor : mutate(pick([...sections, withDescriptor], random), random);
+    if (section.length < 3) return;
+    if (random(4) === 0) section[0] = random(256);
+    section.set([(section[1] & 0xf0) | ((section.length + 1) >> 8), section.length + 1], 1);
+    const whole = concat([section, bigEndian(crc32(section), 4)]);
+    assert.equal(toHex(encodeSection(JSON.parse(toJson(parseSection(whole))))), toHex(whole));
+  },
+  pcap(random) {
+    const reader = new FlowReader(
+      {},
+      () => {},
+      () => {},
+    );
+    allowing([SourceError], () => {
+      reader.push(mutate(pick(captures, random), random));
+      reader.end();
+    });
+  },
+  rtp(random) {
+    const stream = new DatagramStream(
+      () => {},
+      () => {},
+    );
+    for (let count = 0; count < 8; count++) stream.push(mutate(pick(datagrams, random), random), random(100));
+    stream.end();
+  },
+  playlist: (random) =>
+    allowing([SourceError], () => parsePlaylist(decodeText(mutate(pick(PLAYLISTS, random), random)))),
+  configuration(random) {
+    allowing([SyntaxError, ConfigError], () => parseConfig(JSON.parse(decodeText(mutate(config, random)))));
+    allowing([SyntaxError, RangeError], () => parseDefinitions(decodeText(mutate(definitions, random))));
+  },
+};
