@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { register as check } from './check.js';
+import { register as completion } from './completion.js';
 import { register as cut } from './cut.js';
 import { register as diff } from './diff.js';
 import { register as dump } from './dump-command.js';
@@ -11,6 +12,7 @@ import { register as locate } from './locate.js';
 import { Log } from './log.js';
 import { register as report } from './report.js';
 import { run } from './run.js';
+import { register as schema } from './schema.js';
 import { register as tables } from './tables.js';
 import { register as view } from './view.js';
 
@@ -25,7 +27,22 @@ export function main(): Promise<void> {
     .showHelpAfterError('(--help shows the options, with examples)')
     .configureOutput({ outputError: (message, write) => write(`klvdump: ${message}`) })
     .exitOverride();
-  for (const register of [dump, check, diff, info, tables, locate, report, view, encode, inject, cut, fields])
+  for (const register of [
+    dump,
+    check,
+    diff,
+    info,
+    tables,
+    locate,
+    report,
+    view,
+    encode,
+    inject,
+    cut,
+    fields,
+    schema,
+    completion,
+  ])
     register(program);
   let log = new Log();
   program.hook('preAction', (_, command) => {
