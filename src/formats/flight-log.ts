@@ -140,13 +140,15 @@ class Table {
     const sets = this.sets.filter(
       ({ standard }) => plainName(standard) === plainName(entry.standard ?? this.sets[0].standard),
     );
-    if (sets.length > 0 && entry.value === undefined) this.fill(entry.fields, sets, cells);
+    if (sets.length > 0 && entry.value === undefined) this.fill(entry, sets, cells);
     return entry;
   }
 
-  private fill(fields: Entry['fields'], sets: SetDefinition[], cells: string[]): void {
+  private fill({ fields, special }: Entry, sets: SetDefinition[], cells: string[]): void {
     for (const [index, cell] of cells.entries()) {
-      if (cell === '' || this.envelope[index]) continue;
+      // An export leaves a null field empty, and says why in `special`.
+      const isNull = cell === '' && special?.[this.headings[index]] !== undefined;
+      if ((cell === '' && !isNull) || this.envelope[index]) continue;
       const column = sets.map((set) => this.columnsOf(set)[index]).find(Boolean);
       if (!column) {
         this.skip(index, sets[0]);
@@ -157,13 +159,15 @@ class Table {
       named(column.path.join('.'), () => {
         checkUnit(column);
         // An apostrophe keeps a spreadsheet from taking text for a formula.
-        place(fields, column.path, this.typed.value(cell.replace(/^'(?=[=+\-@\t\r])/, ''), column.target, column.unit));
+        const text = cell.replace(/(^|;)'(?=[\s"]*[=+\-@])/g, '$1');
+        place(fields, column.path, isNull ? null : this.typed.value(text, column.target, column.unit));
       });
     }
   }
 
   private columnsOf(set: SetDefinition): (Column | undefined)[] {
-    const columns = this.columns.get(set) ?? this.headings.map((heading) => columnFor(set, heading));
+    const columns =
+      this.columns.get(set) ?? this.headings.map((heading) => columnFor(set, heading.replace(/^fields\./, '')));
     this.columns.set(set, columns);
     return columns;
   }

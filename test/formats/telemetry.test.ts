@@ -140,6 +140,13 @@ describe('CSV', () => {
     }
   });
 
+  test("undoes an export's empty nulls and formula guards", async () => {
+    const text = `2,fields.missionId,platformPitchAngle,special\n${STAMP},"'=1;'+2",,"{""platformPitchAngle"":""out-of-range""}"\n`;
+    expect(recordsOf(await encoded(text))).toMatchObject([
+      { fields: { missionId: '=1;+2', platformPitchAngle: null }, special: { platformPitchAngle: 'out-of-range' } },
+    ]);
+  });
+
   test('reads dotted names and the columns of a record, and warns once of a column that it leaves out', async () => {
     const header =
       'time,standard,precisionTimeStamp,securityLocalSet.securityClassification,vmtiLocalSet.vTargetSeries,genericFlagData.laserRange,battery';
