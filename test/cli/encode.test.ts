@@ -4,11 +4,14 @@ import { DEMO, klvdump, scratch } from '../support/cli.js';
 
 const path = scratch();
 
-test.each([[[]], [['--numeric']]])('a dump with %j encodes to the very packets', (flags) => {
-  const run = klvdump(['encode'], klvdump([DEMO, ...flags]).stdout);
-  expect([run.status, run.stderr]).toEqual([0, '']);
-  expect(Buffer.compare(run.bytes, klvdump([DEMO, '--format', 'klv']).bytes)).toBe(0);
-});
+test.each([[[]], [['--numeric']], [['--format', 'libmisb']], [['--format', 'csv']]])(
+  'a dump with %j encodes to the very packets',
+  (flags) => {
+    const run = klvdump(['encode'], klvdump([DEMO, ...flags]).stdout);
+    expect([run.status, run.stderr]).toEqual([0, '']);
+    expect(Buffer.compare(run.bytes, klvdump([DEMO, '--format', 'klv']).bytes)).toBe(0);
+  },
+);
 
 test('a flight log becomes a file that dumps', () => {
   const log = path('log.csv', 'Precision Time Stamp;Slant Range\n2025-06-15 15:06:40;0\n');
