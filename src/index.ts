@@ -5,6 +5,7 @@ export { InputError } from './flight/recognise.js';
 export type { Fields, KlvRecord } from './flight/record.js';
 export { locate } from './io/locate.js';
 export { type KlvSource, readKlv } from './io/read-klv.js';
+export { type FoundSection, readSections } from './io/read-sections.js';
 export type { Codec, DecodeContext, EncodeContext, Problem } from './klv/codec.js';
 export * as codecs from './klv/codecs/index.js';
 export { decodePacket } from './klv/decode-set.js';

@@ -18,7 +18,7 @@ const number = (value: unknown) => (typeof value === 'number' ? value : undefine
 /** Undefined for a position that is unknown or impossible, and for 0, 0, which stands for no fix. */
 function position(lat: unknown, lon: unknown, msl?: unknown, hae?: unknown): Position | undefined {
   const [latitude = Number.NaN, longitude = Number.NaN] = [number(lat), number(lon)];
-  if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) || (latitude === 0 && longitude === 0))
+  if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) || Math.hypot(latitude, longitude) < 1e-7)
     return undefined;
   return { latitude, longitude, msl: number(msl), hae: number(hae) };
 }

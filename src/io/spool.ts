@@ -6,13 +6,18 @@ import type { Spool } from '../formats/spool.js';
 import { viewOf } from '../klv/bytes.js';
 import { writeAll } from './output.js';
 
-/** Keeps entries in a temporary file, which has no name from the start where the system allows that. */
-export function fileSpool(): Spool {
+/** Opens a file that has no name from the start, where the system allows that, so that nothing can leave it behind. */
+export function openTemporary(): number {
   const folder = mkdtempSync(join(tmpdir(), 'klvdump-'));
   const fd = openSync(join(folder, 'spool'), 'w+', 0o600);
   const remove = () => rmSync(folder, { recursive: true, force: true });
   if (process.platform === 'win32') process.once('exit', remove);
   else remove();
+  return fd;
+}
+
+export function fileSpool(): Spool {
+  const fd = openTemporary();
   const out = new Output((bytes) => writeAll(fd, bytes));
   const size = new Uint8Array(4);
   const sizeView = viewOf(size);

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
-import { closeSync, mkdtempSync, openSync, readSync, realpathSync, rmSync } from 'node:fs';
+import { closeSync, readSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { parentPort, Worker } from 'node:worker_threads';
 import { Output } from '../formats/output.js';
 import { CHUNK_SIZE } from './input.js';
 import { OutputError, writeAll } from './output.js';
+import { openTemporary } from './spool.js';
 
 /** Results that may wait for an earlier one, for each worker. */
 const AHEAD = 4;
@@ -27,7 +27,8 @@ export async function* runJobs<Result>(items: readonly string[], jobs: number, o
     while (next < items.length && started.length < jobs * AHEAD) {
       const worker = idle.pop();
       if (!worker) return;
-      const fd = openSpool();
+      // Output waits for its turn on disk.
+      const fd = openTemporary();
       worker.postMessage({ item: items[next++], fd });
       const result = once(worker, 'message').then(([message]) => {
         idle.push(worker);
@@ -79,16 +80,6 @@ async function startWorkers(count: number): Promise<Worker[]> {
   const embedded = sea?.isSea() === true;
   const program = embedded ? sea.getAsset(BUNDLE_ASSET, 'utf8') : realpathSync(process.argv[1]);
   return Array.from({ length: count }, () => new Worker(program, { eval: embedded, argv: process.argv.slice(2) }));
-}
-
-/** Output waits for its turn on disk, in a file without a name, which nothing can leave behind. */
-function openSpool(): number {
-  const folder = mkdtempSync(join(tmpdir(), 'klvdump-'));
-  try {
-    return openSync(join(folder, 'spool'), 'w+');
-  } finally {
-    rmSync(folder, { recursive: true, force: true });
-  }
 }
 
 function spool(fd: number, bytes: Uint8Array): void {

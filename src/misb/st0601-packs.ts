@@ -159,8 +159,8 @@ function anglePair(min: number, max: number): Codec<{ start: number | null; rang
       return halves(bytes.length / 2).decode(bytes, context);
     },
     encode(value, context) {
-      const fitsThree = [value.start, value.range].every((angle) => Number.isInteger((angle ?? 0) * 2 ** 14));
-      return halves(fitsThree ? 3 : 4).encode(value, context);
+      const fits = (size: number) => [value.start, value.range].every((angle) => Number.isInteger((angle ?? 0) * 2 ** (8 * size - 10)));
+      return halves([3, 4, 5, 6, 7].find(fits) ?? 8).encode(value, context);
     },
   };
 }

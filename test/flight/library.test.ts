@@ -1,7 +1,7 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
-import { InputError, readKlv } from '../../src/index.js';
+import { InputError, psi, readKlv, readSections } from '../../src/index.js';
 import { concat } from '../../src/klv/bytes.js';
 import { encodePacket } from '../../src/klv/encode-set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
@@ -27,6 +27,17 @@ test.each([
 
 test('readKlv refuses what is neither TS nor KLV', async () => {
   await expect(collect(Buffer.from('Generic text. '.repeat(100)))).rejects.toThrow(InputError);
+});
+
+test('sections and descriptors are found, parsed, built and packetized', async () => {
+  const sections = [];
+  for await (const { bytes, pid } of readSections(DEMO)) {
+    sections.push({ ...psi.parseSection(bytes), pid });
+    expect(psi.buildSection(sections.at(-1))).toEqual(bytes);
+  }
+  expect(Buffer.from(psi.packetizeSections(sections))).toEqual(readFileSync(DEMO).subarray(0, 2 * 188));
+  const registration = Uint8Array.of(5, 4, ...Buffer.from('KLVA'));
+  expect(psi.buildDescriptor(psi.findDescriptor(psi.parseDescriptors(registration), 5))).toEqual(registration);
 });
 
 /** The merged fields after each of these packets, given as seconds and fields. */

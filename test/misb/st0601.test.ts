@@ -57,6 +57,13 @@ test.each(vectors('st1201'))('IMAPB($min, $max) $hex', ({ min, max, hex, value, 
   if (typeof input === 'number') expect(toHex(encodeSet(set, { x: input }).subarray(2))).toBe(hex);
 });
 
+test.each([
+  [117, '00'],
+  [142, '0A 3480000001 4B00000001'],
+])('IMAPB of an unusual length encodes back: tag %i %s', (tag, hex) => {
+  expect(encodePacket(uasDatalink, decode(item(tag, hex)).fields)).toEqual(packetOf(item(tag, hex)));
+});
+
 test('times, enumerations and flags are words unless numeric', () => {
   expect(decode(item(2, '000459F4A6AA4AA8'), item(34, '02'), item(63, '63'), item(47, '21')).fields).toEqual({
     precisionTimeStamp: '2008-10-24T00:13:29.913000Z',

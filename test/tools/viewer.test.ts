@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
 import { concat } from '../../src/klv/bytes.js';
+import { launchChromium } from '../support/browser.js';
 import { DEMO, klvdump, scratch } from '../support/cli.js';
 import { buildRecording } from '../support/recording.js';
 import { startViewer } from '../support/view.js';
@@ -16,17 +16,7 @@ const eventually = (read) => expect.poll(read, { timeout: 30_000 });
 let browser;
 
 beforeAll(async () => {
-  browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM ?? execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
-    args: [
-      '--disable-gpu',
-      '--disable-quic',
-      '--no-first-run',
-      '--disable-background-networking',
-      '--disable-component-update',
-      '--disable-sync',
-    ],
-  });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 

@@ -1,5 +1,6 @@
 import { toEcef } from '../../flight/geodesy.js';
-import type { Fields, KlvRecord } from '../../flight/record.js';
+import { footprintOf, frameCenterOf, type Position, sensorOf, targetsOf } from '../../flight/geometry.js';
+import type { KlvRecord } from '../../flight/record.js';
 import { boxesOf, type FrameSize, MAX_TARGETS, type Vmti } from './boxes.js';
 import { type LatLon, type Moment, TARGET_LIFETIME } from './model.js';
 
@@ -10,35 +11,7 @@ const STALE = 5;
 const round = (value: number, scale: number) => Math.round(value * scale) / scale;
 const charted = (value: number | null | undefined) => (typeof value === 'number' ? round(value, 100) : undefined);
 
-function position(latitude: unknown, longitude: unknown): LatLon | undefined {
-  if (typeof latitude !== 'number' || typeof longitude !== 'number' || Math.abs(latitude) > 90) return undefined;
-  return Math.abs(latitude) < 1e-7 && Math.abs(longitude) < 1e-7
-    ? undefined
-    : [round(latitude, 1e6), round(longitude, 1e6)];
-}
-
-function offsetFrom(center: LatLon | undefined, north: unknown, east: unknown): LatLon | undefined {
-  return center && typeof north === 'number' && typeof east === 'number'
-    ? position(center[0] + north, center[1] + east)
-    : undefined;
-}
-
-function footprintOf(fields: Fields, center: LatLon | undefined): LatLon[] | undefined {
-  const corners = [1, 2, 3, 4].map((n) => {
-    const [north, east] = [fields[`offsetCornerLatitudePoint${n}`], fields[`offsetCornerLongitudePoint${n}`]];
-    const full = position(fields[`cornerLatitudePoint${n}Full`], fields[`cornerLongitudePoint${n}Full`]);
-    return full ?? offsetFrom(center, north, east);
-  });
-  return corners.every((corner) => corner !== undefined) ? corners : undefined;
-}
-
-function targetsOf({ vTargetSeries }: Vmti, center: LatLon | undefined): LatLon[] {
-  return (vTargetSeries ?? []).slice(0, MAX_TARGETS).flatMap((target) => {
-    const { targetLocation, targetLocationOffsetLat: north, targetLocationOffsetLon: east } = target ?? {};
-    const place = position(targetLocation?.latitude, targetLocation?.longitude) ?? offsetFrom(center, north, east);
-    return place ? [place] : [];
-  });
-}
+const toLatLon = ({ latitude, longitude }: Position): LatLon => [round(latitude, 1e6), round(longitude, 1e6)];
 
 function metresBetween(a: LatLon, b: LatLon): number {
   const [from, to] = [toEcef(...a, 0), toEcef(...b, 0)];
@@ -62,20 +35,23 @@ export class MomentReader {
   }
 
   read({ standard, fields }: KlvRecord, time: number): Moment {
-    const sensor = position(fields.sensorLatitude, fields.sensorLongitude);
-    const center = position(fields.frameCenterLatitude, fields.frameCenterLongitude);
+    const [sensor, center] = [sensorOf(fields), frameCenterOf(fields)].map((place) => place && toLatLon(place));
     if (sensor) this.advance(sensor, time);
     const vmti = (standard === 'ST 0903' ? fields : fields.vmtiLocalSet) as Vmti | null | undefined;
     const { frameWidth, frameHeight } = vmti ?? {};
     if (frameWidth && frameHeight) this.frameSize = [Number(frameWidth), Number(frameHeight)];
     if (vmti)
-      this.seen = { time, targets: targetsOf(vmti, center), boxes: this.frameSize && boxesOf(vmti, this.frameSize) };
+      this.seen = {
+        time,
+        targets: targetsOf(fields).slice(0, MAX_TARGETS).map(toLatLon),
+        boxes: this.frameSize && boxesOf(vmti, this.frameSize),
+      };
     const seen = this.seen && time - this.seen.time <= TARGET_LIFETIME ? this.seen : undefined;
     return {
       time,
       sensor,
       center,
-      footprint: footprintOf(fields, center),
+      footprint: footprintOf(fields)?.map(toLatLon),
       targets: seen?.targets,
       boxes: seen?.boxes,
       altitude: charted(

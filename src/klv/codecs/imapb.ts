@@ -47,7 +47,8 @@ export function imapb(min: number, max: number, size: number | { max: number; us
     },
     encode(value) {
       checkNumber(value, min, max, 1 / scaleFor(typeof size === 'number' ? size : 1));
-      let length = usual;
+      // A short code 0 may lie a little below the minimum, where no longer code reaches.
+      let length = value < min && typeof size !== 'number' ? 1 : usual;
       while (length < most && !Number.isInteger(codeFor(value, length))) length++;
       // The allowance keeps a value that was decoded from a code on that code.
       const code = Math.floor(codeFor(value, length) + 1e-6);
