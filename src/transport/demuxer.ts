@@ -88,19 +88,22 @@ export class Demuxer implements PacketSink {
     for (const framer of this.pool.framers) framer.close('truncated');
   }
 
-  /** The hot loop: a packet that only continues a skipped PID costs one read, one comparison and two stores. */
   packets(bytes: Uint8Array, view: DataView, start: number, base: number, stride: number): number {
     const { lastHeader, skippable, packetCounts } = this;
     const last = bytes.length - PACKET_SIZE;
     let at = start | 0;
-    for (; at <= last; at += stride) {
+    while (at <= last) {
       const header = view.getInt32(at) & ALL_BUT_PRIORITY;
       const pid = (header >> 8) & NULL_PID;
       const expected = (SYNC_BYTE << 24) | (pid << 8) | PAYLOAD | ((lastHeader[pid] + 1) & COUNTER);
-      if (header === expected && skippable[pid] === 1) lastHeader[pid] = header;
-      else if (header >> 24 !== SYNC_BYTE) break;
+      let count = 1;
+      if (header === expected && skippable[pid] === 1) {
+        count = runLength(view, at, last, stride, header);
+        lastHeader[pid] = (header & ~COUNTER) | ((header + count - 1) & COUNTER);
+      } else if (header >> 24 !== SYNC_BYTE) break;
       else if (pid !== NULL_PID || this.observer.packet) this.packet(bytes, view, at, header, base + at);
-      packetCounts[pid]++;
+      packetCounts[pid] += count;
+      at += count * stride;
     }
     return at;
   }
@@ -331,6 +334,16 @@ export class Demuxer implements PacketSink {
   private warn(code: string, message: string, offset: number, pid: number): void {
     this.listener.notify(warning(code, message, offset, pid));
   }
+}
+
+/** The hot loop: how many packets in a row have this header but for a counter that counts on. One read for each. */
+function runLength(view: DataView, start: number, last: number, stride: number, header: number): number {
+  const fixed = header & ~COUNTER;
+  let count = 1;
+  for (let at = start + stride; at <= last; at += stride, count++) {
+    if ((view.getInt32(at) & ALL_BUT_PRIORITY) !== (fixed | ((header + count) & COUNTER))) break;
+  }
+  return count;
 }
 
 function isLastPayload({ lastPayload, lastPayloadSize }: Stream, view: DataView, start: number, end: number): boolean {
