@@ -12,8 +12,8 @@ try {
 } catch {
   // Without it, or with that of another Node, the bundle is simply compiled.
 }
-const source = `(function (require, module, __filename, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
-const script = new Script(source, { filename, cachedData });
+// The bundle is ASCII, and wrapped in a function by the build.
+const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
 const requireInDist = (id) => require(id.startsWith('.') ? join(dist, id) : id);
-script.runInThisContext()(requireInDist, { exports: {} }, filename, dist);
+script.runInThisContext()(requireInDist);
 module.exports = script;

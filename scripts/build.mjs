@@ -27,6 +27,8 @@ const folders = await bundleCommand({
   outExtension: { '.js': '.cjs' },
   plugins: [bundlesApart],
 });
+// bin/klvdump.cjs runs this one as a script, which gives it `require` as an argument.
+writeFileSync('dist/main.cjs', `(function (require) {${readFileSync('dist/main.cjs', 'utf8')}\n})`);
 const bundled = [...folders, ...PAGE_PACKAGES.map((name) => `node_modules/${name}`)];
 const notices = [...new Set(bundled.map(notice))].sort();
 writeFileSync(

@@ -140,7 +140,7 @@ export class FastJsonWriter {
       const isLocalSet =
         (set.tags ?? 'oid') === 'oid' && (set.lengths ?? 'ber') === 'ber' && !set.sole && !set.revision;
       if (!isLocalSet || (!lane && this.lanes.size >= MAX_LANES)) return undefined;
-      if (Object.values(set.items).some((item) => item.default !== undefined)) return undefined;
+      for (const item of set.byTag.values()) if (item.default !== undefined) return undefined;
       lane = new Lane(set, ptsSource, program, pid);
       this.lanes.set(pid, lane);
     }

@@ -1,7 +1,7 @@
 import { crc16, crc32, sum16 } from '../klv/checksums.js';
 import type { Codec } from '../klv/codec.js';
 import * as codecs from '../klv/codecs/index.js';
-import { defineSet, type ItemDeclaration, type SetDeclaration, type SetDefinition } from '../klv/set.js';
+import { defineSet, type ItemDeclaration, type SetDefinition } from '../klv/set.js';
 import { suggest } from '../klv/suggest.js';
 import { uasDatalink } from '../misb/st0601.js';
 
@@ -151,7 +151,7 @@ function itemsOf(set: Node): Record<string, ItemDeclaration> {
   return Object.fromEntries(entries);
 }
 
-function tableOf(set: Node): Pick<SetDeclaration, 'tags' | 'lengths' | 'items'> {
+function tableOf(set: Node): Pick<SetDefinition, 'tags' | 'lengths' | 'items'> {
   return {
     tags: set.has('tags') ? set.oneOf('tags', ['oid', 1, 2, 4]) : undefined,
     lengths: set.has('lengths') ? set.oneOf('lengths', ['ber', 1, 2, 4]) : undefined,

@@ -6,6 +6,10 @@ export const sum16: Checksum = (bytes, start = 0, end = bytes.length) => {
   let high = 0;
   let low = 0;
   let at = start;
+  for (; at + 7 < end; at += 8) {
+    high = (high + bytes[at] + bytes[at + 2] + bytes[at + 4] + bytes[at + 6]) | 0;
+    low = (low + bytes[at + 1] + bytes[at + 3] + bytes[at + 5] + bytes[at + 7]) | 0;
+  }
   for (; at + 1 < end; at += 2) {
     high = (high + bytes[at]) | 0;
     low = (low + bytes[at + 1]) | 0;

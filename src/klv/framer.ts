@@ -9,6 +9,7 @@ export const MAX_PACKET_SIZE = 16 * 2 ** 20;
 export const LOST_KEY_BYTES = 5;
 const MAX_LENGTH_BYTES = 8;
 const SMALL_BUFFER = 1024;
+const FEW_MARKS = 8;
 const MARK_COST = 128;
 const SHORT = 'a KLV packet is shorter than its length says';
 
@@ -53,6 +54,7 @@ export class Framer<Origin> {
   private tail = 0;
   private base = 0;
   private marks: Mark<Origin>[] = [];
+  private markCount = 0;
   private mark = 0;
   /** Stream positions: where a packet should begin, the last PES start, and the last loss of data. */
   private expectedAt = 0;
@@ -92,7 +94,7 @@ export class Framer<Origin> {
     const at = this.tail;
     copyBytes(from, start, end, this.view, at);
     this.tail += end - start;
-    this.marks.push({ position: this.base + at, origin, offset });
+    this.marks[this.markCount++] = { position: this.base + at, origin, offset };
     if (unitStart) {
       this.unitAt = this.base + at;
       if (this.head < at && this.beginsAnew(at)) this.run(at, 'framing');
@@ -148,8 +150,8 @@ export class Framer<Origin> {
     }
     if (this.head < this.tail) return;
     this.base += this.tail;
-    this.head = this.tail = this.mark = 0;
-    this.marks = [];
+    this.head = this.tail = this.mark = this.markCount = 0;
+    if (this.marks.length > FEW_MARKS) this.marks = [];
     if (bytes.length > 256 * SMALL_BUFFER) this.resize(0);
   }
 
@@ -307,7 +309,7 @@ export class Framer<Origin> {
 
   private markAt(position: number): Mark<Origin> {
     const { marks } = this;
-    while (this.mark + 1 < marks.length && marks[this.mark + 1].position <= position) this.mark++;
+    while (this.mark + 1 < this.markCount && marks[this.mark + 1].position <= position) this.mark++;
     return marks[this.mark];
   }
 
@@ -331,7 +333,8 @@ export class Framer<Origin> {
     }
     this.bytes.set(open);
     if (open.length > 0) this.markAt(this.base + this.head);
-    this.marks = open.length > 0 ? this.marks.slice(this.mark) : [];
+    this.marks = open.length > 0 ? this.marks.slice(this.mark, this.markCount) : [];
+    this.markCount = this.marks.length;
     this.base += this.head;
     this.head = this.mark = 0;
     this.tail = open.length;

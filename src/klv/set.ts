@@ -37,11 +37,13 @@ export interface SetDeclaration<Items extends Declarations = Declarations> {
   /** Names the one item that is the whole value, with no tag or length: a pack or a lone value under a key. */
   sole?: keyof Items & string;
   revision?: Revision;
-  items: Items;
+  /** As a function, the table is built on first use, which spares start-up time. */
+  items: Items | (() => Items);
 }
 
 export interface SetDefinition<Items extends Declarations = Declarations>
-  extends Omit<SetDeclaration<Items>, 'key' | 'sole'> {
+  extends Omit<SetDeclaration<Items>, 'key' | 'sole' | 'items'> {
+  readonly items: Items;
   key?: Uint8Array;
   sole?: string;
   /** By tag; a universal set's members by `memberId`. */
@@ -63,13 +65,17 @@ export function memberId(hex: string): string {
 }
 
 export function defineSet<const Items extends Declarations>(declaration: SetDeclaration<Items>): SetDefinition<Items> {
+  let { items } = declaration;
   let byTag: Map<number | string, Item> | undefined;
   return {
     ...declaration,
     key: declaration.key === undefined ? undefined : fromHex(declaration.key),
-    // Built on first use: most runs meet few of the sets.
+    get items() {
+      if (typeof items === 'function') items = items();
+      return items;
+    },
     get byTag() {
-      byTag ??= indexItems(declaration.items);
+      byTag ??= indexItems(this.items);
       return byTag;
     },
   };

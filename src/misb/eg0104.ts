@@ -32,7 +32,7 @@ export const predator = defineSet({
   standard: 'EG 0104',
   key: '060E2B34020101010E01010201010000',
   tags: 16,
-  items: {
+  items: () => ({
     precisionTimeStamp: { tag: key('030702010101050000'), codec: time() },
     missionId: { tag: key('010105050000000000'), codec: text(), title: 'Mission ID' },
     platformHeadingAngle: { tag: key('070701100106000000'), unit: 'deg', codec: heading },
@@ -65,5 +65,5 @@ export const predator = defineSet({
     startDateTime: { tag: key('010702010201010000'), codec: dateText },
     eventStartTime: { tag: key('010702010207010000'), codec: dateText },
     securityLocalSet: { tag: '060E2B34020301010E01030302000000', codec: nested(security) },
-  },
+  }),
 });

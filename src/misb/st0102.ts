@@ -60,7 +60,7 @@ export const security = defineSet({
   standard: 'ST 0102',
   key: '060E2B34020301010E01030302000000',
   tags: 1,
-  items: {
+  items: () => ({
     securityClassification: { tag: 1, codec: enumeration(CLASSIFICATIONS), required: true },
     countryCodingMethod: { tag: 2, codec: enumeration(COUNTRY_METHODS), required: true },
     classifyingCountry: { tag: 3, codec: text(), required: true },
@@ -85,7 +85,7 @@ export const security = defineSet({
     version: { tag: 22, codec: uint(2), required: true },
     countryCodingMethodVersionDate: { tag: 23, codec: text() },
     objectCountryCodingMethodVersionDate: { tag: 24, codec: text() },
-  },
+  }),
 });
 
 /** The universal set spells its enumerations out. They get the labels of the local set, so one filter serves both. */
@@ -128,10 +128,11 @@ export const universalSecurity = defineSet({
   standard: 'ST 0102',
   key: '060E2B34020101010208020000000000',
   tags: 16,
-  items: Object.fromEntries(
-    Object.entries(MEMBERS).map(([name, [tail, codec]]): [string, ItemDeclaration] => {
-      const local = security.items[name as keyof typeof MEMBERS];
-      return [name, { ...local, tag: `060E2B34010101${tail}`, codec: codec ?? local.codec }];
-    }),
-  ),
+  items: () =>
+    Object.fromEntries(
+      Object.entries(MEMBERS).map(([name, [tail, codec]]): [string, ItemDeclaration] => {
+        const local = security.items[name as keyof typeof MEMBERS];
+        return [name, { ...local, tag: `060E2B34010101${tail}`, codec: codec ?? local.codec }];
+      }),
+    ),
 });

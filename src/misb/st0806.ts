@@ -19,7 +19,7 @@ const origin = {
 
 const pointOfInterest = defineSet({
   standard,
-  items: {
+  items: () => ({
     number: { tag: 1, codec: uint(2), required: true },
     latitude: { tag: 2, unit: 'deg', codec: latitude, required: true },
     longitude: { tag: 3, unit: 'deg', codec: longitude, required: true },
@@ -28,12 +28,12 @@ const pointOfInterest = defineSet({
     text: { tag: 6, codec: text(2048) },
     sourceIcon: { tag: 7, codec: text(127) },
     ...origin,
-  },
+  }),
 });
 
 const areaOfInterest = defineSet({
   standard,
-  items: {
+  items: () => ({
     number: { tag: 1, codec: uint(2), required: true },
     cornerLatitudePoint1: { tag: 2, unit: 'deg', codec: latitude, required: true },
     cornerLongitudePoint1: { tag: 3, unit: 'deg', codec: longitude, required: true },
@@ -42,7 +42,7 @@ const areaOfInterest = defineSet({
     type: { tag: 6, codec: type, required: true },
     text: { tag: 7, codec: text(2048) },
     ...origin,
-  },
+  }),
 });
 
 /** The data's member is named for its type, so that each member has one JSON type. */
@@ -88,7 +88,7 @@ export const rvt = defineSet({
   standard,
   key: '060E2B34020B01010E01030102000000',
   checksum: { tag: 1, size: 4, compute: crc32 },
-  items: {
+  items: () => ({
     checksum: { tag: 1, codec: uint(4), title: 'CRC-32' },
     precisionTimeStamp: { tag: 2, codec: time() },
     platformTrueAirspeed: { tag: 3, unit: 'm/s', codec: uint(2) },
@@ -110,5 +110,5 @@ export const rvt = defineSet({
     frameCenterMgrsBandAndSquare: { tag: 19, codec: text(3), title: 'Frame Center MGRS Band and Square' },
     frameCenterMgrsEasting: { tag: 20, unit: 'm', codec: uint(3), title: 'Frame Center MGRS Easting' },
     frameCenterMgrsNorthing: { tag: 21, unit: 'm', codec: uint(3), title: 'Frame Center MGRS Northing' },
-  },
+  }),
 });

@@ -28,39 +28,39 @@ const runLength: Delimited<number> = {
 export const vMask = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     pixelContour: { tag: 1, codec: series(pixelNumber) },
     bitMaskSeries: { tag: 2, codec: series(pack({ start: withLength(pixelNumber), run: runLength })) },
-  },
+  }),
 });
 
 export const vFeature = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     schema: { tag: 1, codec: words },
     schemaFeature: { tag: 2, codec: words },
     ontologyId: { tag: 3, codec: id },
     confidence: { tag: 4, unit: '%', codec: confidence },
-  },
+  }),
 });
 
 export const vObject = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     ontology: { tag: 1, codec: words },
     ontologyClass: { tag: 2, codec: words },
     ontologyId: { tag: 3, codec: id },
     confidence: { tag: 4, unit: '%', codec: confidence },
     vFeatureSeries: { tag: 5, codec: series(nested(vFeature)), title: 'VFeature Series' },
-  },
+  }),
 });
 
 export const vTracker = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     trackId: { tag: 1, codec: uuid },
     detectionStatus: { tag: 2, codec: detectionStatus },
     firstObservationTime: { tag: 3, codec: time() },
@@ -73,40 +73,40 @@ export const vTracker = defineSet({
     velocity: { tag: 10, unit: 'm/s', codec: motion },
     acceleration: { tag: 11, unit: 'm/s2', codec: motion },
     algorithmId: { tag: 12, codec: id },
-  },
+  }),
 });
 
 export const vChip = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     imageType: { tag: 1, codec: words, required: true },
     imageIri: { tag: 2, codec: words, title: 'Image IRI' },
     embeddedImage: { tag: 3, codec: bytes() },
-  },
+  }),
 });
 
 export const algorithm = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     id: { tag: 1, codec: id, required: true },
     name: { tag: 2, codec: words, required: true },
     version: { tag: 3, codec: words, required: true },
     class: { tag: 4, codec: words },
     numberOfFrames: { tag: 5, codec: id },
-  },
+  }),
 });
 
 export const ontology = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     id: { tag: 1, codec: id, required: true },
     parentId: { tag: 2, codec: id },
     ontologyIri: { tag: 3, codec: words, required: true, title: 'Ontology IRI' },
     entityIri: { tag: 4, codec: words, required: true, title: 'Entity IRI' },
     versionIri: { tag: 5, codec: words, title: 'Version IRI' },
     label: { tag: 6, codec: words },
-  },
+  }),
 });

@@ -28,7 +28,7 @@ const characters = (count: number) => text(4 * count);
 export const vTarget = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     targetCentroid: { tag: 1, codec: pixelNumber },
     boundingBoxTopLeft: { tag: 2, codec: pixelNumber },
     boundingBoxBottomRight: { tag: 3, codec: pixelNumber },
@@ -59,7 +59,7 @@ export const vTarget = defineSet({
     vChip: { tag: 105, codec: nested(vChip), title: 'VChip' },
     vChipSeries: { tag: 106, codec: series(nested(vChip)), title: 'VChip Series' },
     vObjectSeries: { tag: 107, codec: series(nested(vObject)), title: 'VObject Series' },
-  },
+  }),
 });
 
 export const vmti = defineSet({
@@ -67,7 +67,7 @@ export const vmti = defineSet({
   key: '060E2B34020B01010E01030306000000',
   checksum,
   revision: versionAt(4, 'oid'),
-  items: {
+  items: () => ({
     checksum: { tag: 1, codec: uint(2) },
     precisionTimeStamp: { tag: 2, codec: timeStamp },
     systemName: { tag: 3, codec: characters(32) },
@@ -84,14 +84,14 @@ export const vmti = defineSet({
     vTargetSeries: { tag: 101, codec: series(identified(vTarget)), title: 'VTarget Series' },
     algorithmSeries: { tag: 102, codec: series(nested(algorithm)) },
     ontologySeries: { tag: 103, codec: series(nested(ontology)) },
-  },
+  }),
 });
 
 /** Implementations disagree on tags 104 to 107, so those stay hex. */
 const vTrackItem = defineSet({
   standard,
   tags: 1,
-  items: {
+  items: () => ({
     targetTimeStamp: { tag: 1, codec: time() },
     targetCentroid: { tag: 2, codec: pixelNumber },
     centroidPixelRow: { tag: 3, codec: v4 },
@@ -119,7 +119,7 @@ const vTrackItem = defineSet({
     vMask: { tag: 101, codec: nested(vMask), title: 'VMask' },
     vObject: { tag: 102, codec: nested(vObject), title: 'VObject' },
     vFeature: { tag: 103, codec: nested(vFeature), title: 'VFeature' },
-  },
+  }),
 });
 
 /** Removed in revision 6. */
@@ -129,7 +129,7 @@ export const vTrack = defineSet({
   tags: 1,
   checksum,
   revision: versionAt(11, 1),
-  items: {
+  items: () => ({
     checksum: { tag: 1, codec: uint(2) },
     precisionTimeStamp: { tag: 2, codec: timeStamp },
     trackId: { tag: 3, codec: uuid },
@@ -145,5 +145,5 @@ export const vTrack = defineSet({
     numberOfTrackPoints: { tag: 13, codec: v2 },
     vTrackItemSeries: { tag: 101, codec: series(identified(vTrackItem)), title: 'VTrackItem Series' },
     ontologySeries: { tag: 103, codec: series(nested(ontology)) },
-  },
+  }),
 });

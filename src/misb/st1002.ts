@@ -46,7 +46,7 @@ export const rangeImage = defineSet({
   standard: 'ST 1002',
   key: '060E2B34020B01010E0103030C000000',
   checksum: { tag: 21, size: 2, compute: crc16 },
-  items: {
+  items: () => ({
     precisionTimeStamp: { tag: 1, codec: time(), required: true },
     documentVersion: { tag: 11, codec: oid, required: true },
     enumerations: { tag: 12, codec: enumerations, required: true },
@@ -60,5 +60,5 @@ export const rangeImage = defineSet({
     sectionData: { tag: 20, codec: section, repeats: true },
     checksum: { tag: 21, codec: uint(2), title: 'CRC-16' },
     leapSeconds: { tag: 22, unit: 's', codec: int({ max: 4 }) },
-  },
+  }),
 });

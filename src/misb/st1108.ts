@@ -32,21 +32,21 @@ const implementer = reshaped(text(), {
 
 const metric = defineSet({
   standard,
-  items: {
+  items: () => ({
     name: { tag: 1, codec: text() },
     version: { tag: 2, codec: text() },
     implementer: { tag: 3, codec: implementer },
     parameters: { tag: 4, codec: text() },
     time: { tag: 5, codec: time() },
     value: { tag: 6, codec: float() },
-  },
+  }),
 });
 
 export const qualityRevision2 = defineSet({
   standard,
   key,
   tags: 1,
-  items: {
+  items: () => ({
     mostRecentFrameTime: { tag: 1, codec: time(), required: true },
     interpretability: { tag: 2, codec: byte },
     quality: { tag: 3, codec: byte },
@@ -61,7 +61,7 @@ export const qualityRevision2 = defineSet({
     chipEdgeIntensity: { tag: 12, codec: word },
     chipFrequencyRatio: { tag: 13, codec: word },
     chipPsnr: { tag: 14, unit: 'dB', codec: byte, title: 'Chip PSNR' },
-  },
+  }),
 });
 
 /** Revisions 2 and 3 share a key but no tags. Item 1 is a time in the one and a byte in the other. */
@@ -82,7 +82,7 @@ export const quality = defineSet({
   tags: 1,
   checksum: { tag: 11, size: 2, compute: crc16 },
   revision,
-  items: {
+  items: () => ({
     assessmentPoint: { tag: 1, codec: enumeration(ASSESSMENT_POINTS), required: true },
     metricPeriod: { tag: 2, codec: pack({ start: time(), duration: uint(4) }), required: true },
     windowCorners: { tag: 3, unit: 'px', codec: pack({ startRow: oid, startColumn: oid, endRow: oid, endColumn: oid }) },
@@ -94,5 +94,5 @@ export const quality = defineSet({
     streamBitrate: { tag: 9, unit: 'kbit/s', codec: word, required: true },
     documentVersion: { tag: 10, codec: byte, required: true },
     checksum: { tag: 11, codec: word, title: 'CRC-16' },
-  },
+  }),
 });

@@ -8,7 +8,7 @@ const coefficient = float();
 export const generalizedTransformation = defineSet({
   standard: 'ST 1202',
   key: '060E2B34020B01010E01030505000000',
-  items: {
+  items: () => ({
     xNumeratorXFactor: { tag: 1, codec: coefficient },
     xNumeratorYFactor: { tag: 2, codec: coefficient },
     xNumeratorConstant: { tag: 3, codec: coefficient },
@@ -20,5 +20,5 @@ export const generalizedTransformation = defineSet({
     sdccFlp: { tag: 9, codec: sdcc, title: 'SDCC-FLP' },
     documentVersion: { tag: 10, codec: uint(1), required: true },
     transformationType: { tag: 11, codec: enumeration(['Other', 'Chipping', 'Child-Parent', 'Pixel to Image Space', 'Optical']) },
-  },
+  }),
 });

@@ -10,7 +10,7 @@ const toMillion = imapb(0, 1e6, 4);
 export const sarMotionImagery = defineSet({
   standard: 'ST 1206',
   key: '060E2B34020B01010E0103030D000000',
-  items: {
+  items: () => ({
     grazingAngle: { tag: 1, unit: 'deg', codec: acute },
     groundPlaneSquintAngle: { tag: 2, unit: 'deg', codec: squint, required: true },
     lookDirection: { tag: 3, codec: enumeration(['Left', 'Right']), required: true },
@@ -39,5 +39,5 @@ export const sarMotionImagery = defineSet({
     referenceFrameRangeDirectionAngle: { tag: 26, unit: 'deg', codec: bearing },
     referenceFrameLayoverAngle: { tag: 27, unit: 'deg', codec: bearing },
     documentVersion: { tag: 28, codec: uint(1), required: true },
-  },
+  }),
 });

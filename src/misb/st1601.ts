@@ -9,7 +9,7 @@ const uncertainties = (maxima: Record<number, number | undefined>) =>
 export const geoRegistration = defineSet({
   standard: 'ST 1601',
   key: '060E2B34020B01010E01030301000000',
-  items: {
+  items: () => ({
     documentVersion: { tag: 1, codec: uint({ max: 4 }), required: true },
     algorithmName: { tag: 2, codec: text(), required: true },
     algorithmVersion: { tag: 3, codec: text(), required: true },
@@ -20,5 +20,5 @@ export const geoRegistration = defineSet({
     tiePointHeights: { tag: 8, unit: 'm', codec: mdap(floats) },
     pixelUncertainty: { tag: 9, codec: uncertainties({ 0: 100, 1: 100, 3: 100, 4: 100 }) },
     geographicUncertainty: { tag: 10, codec: uncertainties({ 0: 650, 1: 650, 3: 1000 }) },
-  },
+  }),
 });

@@ -7,7 +7,7 @@ const position = { unit: 'px', codec: int({ max: 4 }) };
 export const compositeImaging = defineSet({
   standard: 'ST 1602',
   key: '060E2B34020B01010E01030302000000',
-  items: {
+  items: () => ({
     precisionTimeStamp: { tag: 1, codec: time() },
     documentVersion: { tag: 2, codec: uint({ max: 4 }), required: true },
     sourceImageRows: { tag: 3, ...size },
@@ -26,5 +26,5 @@ export const compositeImaging = defineSet({
     activeSubImageOffsetY: { tag: 16, ...position },
     transparency: { tag: 17, codec: uint(1) },
     zOrder: { tag: 18, codec: uint(1), required: true, title: 'Z-Order' },
-  },
+  }),
 });

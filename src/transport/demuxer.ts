@@ -189,7 +189,7 @@ export class Demuxer implements PacketSink {
     stream.lastPayloadSize = read ? end - start : -1;
     if (read) {
       stream.lastPayload ??= new DataView(new ArrayBuffer(PACKET_SIZE));
-      copyBytes(view, start, end, stream.lastPayload, 0);
+      copyBytes(view, start, start + comparedSize(stream), stream.lastPayload, 0);
     }
     return true;
   }
@@ -346,8 +346,14 @@ function runLength(view: DataView, start: number, last: number, stride: number, 
   return count;
 }
 
-function isLastPayload({ lastPayload, lastPayloadSize }: Stream, view: DataView, start: number, end: number): boolean {
+/** Of a picture, the PES header is enough to tell a repeat by. */
+function comparedSize({ isVideo, lastPayloadSize }: Stream): number {
+  return isVideo ? Math.min(lastPayloadSize, 20) : lastPayloadSize;
+}
+
+function isLastPayload(stream: Stream, view: DataView, start: number, end: number): boolean {
+  const { lastPayload, lastPayloadSize } = stream;
   if (!lastPayload || lastPayloadSize !== end - start) return false;
-  for (let i = 0; i < lastPayloadSize; i++) if (lastPayload.getUint8(i) !== view.getUint8(start + i)) return false;
+  for (let i = 0; i < comparedSize(stream); i++) if (lastPayload.getUint8(i) !== view.getUint8(start + i)) return false;
   return true;
 }
