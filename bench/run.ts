@@ -12,6 +12,9 @@ const { values, positionals } = parseArgs({
   options: { scale: { type: 'string', default: '1' } },
   allowPositionals: true,
 });
+// Settings of the machine that slow every start of Node are no part of what is compared.
+delete process.env.NODE_OPTIONS;
+delete process.env.NODE_EXTRA_CA_CERTS;
 const scale = Number(values.scale);
 const folder = mkdtempSync(join(tmpdir(), 'klvdump-bench-'));
 const report = join(folder, 'peak');

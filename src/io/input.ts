@@ -26,10 +26,10 @@ export interface SourceOptions {
   report: Report;
 }
 
-/** Large enough that the cost of a call is lost in it, small enough to stay in the cache until it is scanned. */
-export const CHUNK_SIZE = 1024 * 1024;
+/** Large enough that the cost of a call is lost in it. */
+export const CHUNK_SIZE = 2 * 1024 * 1024;
 /** Synchronous reads are the fastest, but timers and signals need a turn now and then. */
-const CHUNKS_PER_TURN = 64;
+const CHUNKS_PER_TURN = 32;
 
 const UNWATCHED: SourceOptions = { signal: () => new AbortController().signal, report() {} };
 
@@ -47,7 +47,7 @@ export async function openInput(name: string, options = UNWATCHED): Promise<Inpu
   const isPipe = stats.isFIFO() || stats.isSocket();
   let chunks: Chunks;
   if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
-  else if (isPipe) chunks = (await import('./tcp.js')).readPipe(fd, options.signal());
+  else if (isPipe) chunks = (await import('./pipe.js')).readPipe(fd, options.signal());
   else chunks = readChunks(fd, stats.isFile());
   const input: Input = {
     name: isStdin ? 'standard input' : name,

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { type AddressInfo, connect, createServer, Socket } from 'node:net';
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
 import type { Endpoint } from './address.js';
 import type { Chunks, SourceOptions } from './input.js';
@@ -24,9 +24,4 @@ async function accept({ host, port }: Endpoint, { signal, report }: SourceOption
   } finally {
     server.close();
   }
-}
-
-/** Reads a pipe without blocking, so that a signal or a timer can end the wait. */
-export function readPipe(fd: number, signal: AbortSignal): Chunks {
-  return addAbortSignal(signal, fd === 0 ? process.stdin : new Socket({ fd, readable: true, writable: false }));
 }
