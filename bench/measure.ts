@@ -36,7 +36,9 @@ export function peakMemory(command: string[], report: string, pipeline = '@ >/de
 }
 
 export function printTable(title: string, rows: (string | number)[][]): void {
-  const cells = rows.map((row) => row.map((cell) => (typeof cell === 'number' ? cell.toPrecision(3) : cell)));
+  const cells = rows.map((row) =>
+    row.map((cell) => (typeof cell === 'number' && !Number.isInteger(cell) ? cell.toPrecision(3) : String(cell))),
+  );
   const widths = cells[0].map((_, column) => Math.max(...cells.map((row) => row[column].length)));
   const lines = cells.map(
     (row) =>

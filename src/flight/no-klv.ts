@@ -5,6 +5,8 @@ const MAX_LISTED = 20;
 
 export const formatPid = (pid: number) => `PID ${pid} (0x${pid.toString(16).toUpperCase()})`;
 
+const counted = (count: number, thing: string) => `${count} ${thing}${count === 1 ? '' : 's'}`;
+
 /** Why a scan that has ended gave no packets, and what to try, in several lines. */
 export function explainNoKlv({ demuxer, packetsFound }: Scanner): string {
   if (!demuxer) {
@@ -15,7 +17,8 @@ export function explainNoKlv({ demuxer, packetsFound }: Scanner): string {
   const shown = packetsFound > 0 ? streams.filter((stream) => stream.carriage.packets > 0) : streams;
   const lines = shown.slice(0, MAX_LISTED).map((stream) => {
     const { pid, program, carriage } = stream;
-    const count = carriage.packets > 0 ? `${carriage.packets} KLV packets` : `${demuxer.packetCounts[pid]} TS packets`;
+    const count =
+      carriage.packets > 0 ? counted(carriage.packets, 'KLV packet') : counted(demuxer.packetCounts[pid], 'TS packet');
     return `  ${formatPid(pid)}${program === null ? '' : `, program ${program}`}: ${describeStream(stream)}, ${count}`;
   });
   if (shown.length > MAX_LISTED) lines.push(`  and ${shown.length - MAX_LISTED} more`);
