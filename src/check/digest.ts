@@ -1,6 +1,6 @@
 import type { KlvPacket } from '../flight/packet.js';
 import { type Linear, rawAt } from '../klv/codec.js';
-import { decodeSet } from '../klv/decode-set.js';
+import { decodeSet, MAX_VALUES } from '../klv/decode-set.js';
 import { ItemWalker } from '../klv/items.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { CheckConfig } from './config.js';
@@ -97,7 +97,7 @@ export class Digests {
 function itemsOf({ bytes, valueStart, end }: KlvPacket, tags: 'oid' | 1): ItemSpan[] {
   const walker = new ItemWalker(tags, 'ber', bytes, valueStart, end);
   const items: ItemSpan[] = [];
-  for (let at = valueStart; walker.next(); at = walker.at) {
+  for (let at = valueStart; items.length < MAX_VALUES && walker.next(); at = walker.at) {
     items.push({ tag: walker.tag, at, start: walker.start, end: walker.at });
   }
   return items;

@@ -1,9 +1,11 @@
+import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { RecordSink } from '../flight/stage.js';
 import { withFileKey } from '../formats/file-key.js';
 import type { Output } from '../formats/output.js';
 import { withFoldersExpanded } from '../io/folders.js';
 import { withOutput } from '../io/output.js';
+import { suggest } from '../klv/suggest.js';
 import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { dump } from './dump.js';
 import { attempt, dumpEach } from './dump-each.js';
@@ -61,8 +63,18 @@ export function register(program: Command): void {
     .addHelpText('after', EXAMPLES)
     .action(async (paths: string[], flags: DumpFlags) => {
       if (paths.length === 0 && process.stdin.isTTY) program.help({ error: true });
+      refuseMistypedCommand(paths[0], program);
       process.exitCode = await dumpWith(paths.length > 0 ? paths : ['-'], flags);
     });
+}
+
+function refuseMistypedCommand(word: string | undefined, program: Command): void {
+  if (!word || !/^[a-z]+$/i.test(word) || existsSync(word)) return;
+  const near = suggest(
+    word,
+    program.commands.map((command) => command.name()),
+  );
+  if (near) throw new Failure(`${word} is neither a file nor a command. Did you mean \`klvdump ${near}\`?`);
 }
 
 async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {

@@ -8,5 +8,12 @@ export function toJson(value: unknown): string {
 }
 
 export function jsonLines(out: Output): RecordSink {
-  return { write: (record) => out.text(`${toJson(record)}\n`), end() {} };
+  return {
+    write(record) {
+      // Joining the two would copy a line that may be very long.
+      out.text(toJson(record));
+      out.text('\n');
+    },
+    end() {},
+  };
 }

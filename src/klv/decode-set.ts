@@ -1,6 +1,7 @@
 import { toHex } from './bytes.js';
 import { type Codec, type DecodeContext, POWERS_OF_TEN, type Problem, rawAt } from './codec.js';
 import { bytes as opaque } from './codecs/strings.js';
+import { MAX_PACKET_SIZE } from './framer.js';
 import { ItemWalker } from './items.js';
 import { hasKeyOf, valueAt } from './seek.js';
 import { type FieldsOf, type Item, memberId, type SetDefinition } from './set.js';
@@ -39,6 +40,7 @@ export class Decoder implements DecodeContext {
   private readonly path: (string | number)[] = [];
   private bytes: Uint8Array | undefined;
   private values = 0;
+  private hexBytes = 0;
   private ownMemory: Map<string, unknown> | undefined;
 
   /** `depth` is the number of sets around what will be decoded. */
@@ -67,12 +69,14 @@ export class Decoder implements DecodeContext {
     if (problems.length === MAX_PROBLEMS) problems.push({ code: 'limit', message: 'further problems are not listed' });
     if (problems.length > MAX_PROBLEMS) return;
     const field = path.join('.');
+    // Problems at several depths may name the same bytes.
+    this.hexBytes += bytes?.length ?? 0;
     problems.push({
       code,
       message: field ? `${field}: ${message}` : message,
       ...(field && tag !== undefined && { tag }),
       ...(field && { field }),
-      ...(bytes && { hex: toHex(bytes) }),
+      ...(bytes && this.hexBytes <= MAX_PACKET_SIZE && { hex: toHex(bytes) }),
     });
   }
 
@@ -108,7 +112,7 @@ export class Decoder implements DecodeContext {
       const isLimit = error instanceof LimitError;
       if (isLimit && this.values > MAX_VALUES && depth > 1) throw error;
       this.specials = earlier;
-      this.problems?.splice(listed);
+      for (const { hex = '' } of this.problems?.splice(listed) ?? []) this.hexBytes -= hex.length / 2;
       this.values = values + 1;
       this.depth = depth;
       this.path.push(name);

@@ -47,6 +47,7 @@ const utf16: Codec<string> = {
       return text().decode(sent, context);
     }
     if (sent.length % 2 && sent.length > 1) throw new RangeError('UTF-16 cannot have an odd length');
+    context.spend(sent.length >> 3);
     let value = '';
     const high = order === 'utf-16le' ? 1 : 0;
     const units = Uint16Array.from({ length: sent.length >> 1 }, (_, i) => (sent[2 * i + high] << 8) | sent[2 * i + 1 - high]);

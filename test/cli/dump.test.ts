@@ -116,7 +116,7 @@ test.each([
 });
 
 test('wrong usage and unreadable input exit with 2, and help has examples', () => {
-  for (const args of [['--pid', 'x'], ['--nonsense'], ['missing.ts']])
+  for (const args of [['chek', DEMO], ['--pid', 'x'], ['--nonsense'], ['missing.ts']])
     expect(klvdump(args, flight)).toMatchObject({ status: 2, stdout: '' });
   expect(klvdump(['--help'])).toMatchObject({ status: 0, stdout: expect.stringContaining('Examples:') });
 });

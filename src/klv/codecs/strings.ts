@@ -14,6 +14,8 @@ export function text(maxSize?: number): Codec<string> {
     maxSize,
     schema: { type: 'string' },
     decode(bytes, context) {
+      // Escaping can make text six times as long, so it counts against the packet's values.
+      context.spend(bytes.length >> 3);
       let end = bytes.length;
       while (end > 0 && bytes[end - 1] === 0) end--;
       utf8 ??= new TextDecoder('utf-8', { ignoreBOM: true });
