@@ -9,11 +9,13 @@ import { rvt } from './st0806.js';
 import { ancillaryText } from './st0808.js';
 import { vmti, vTrack } from './st0903.js';
 import { rangeImage } from './st1002.js';
+import { loneSdcc } from './st1010.js';
 import { quality } from './st1108.js';
 import { generalizedTransformation } from './st1202.js';
 import { loneCoreIdentifier } from './st1204.js';
 import { sarMotionImagery } from './st1206.js';
 import { miis } from './st1301.js';
+import { loneArray } from './st1303.js';
 import { geoRegistration } from './st1601.js';
 import { compositeImaging } from './st1602.js';
 
@@ -36,6 +38,8 @@ export const standardSets: readonly SetDefinition[] = [
   compositeImaging,
   quality,
   ancillaryText,
+  loneSdcc,
+  loneArray,
 ];
 
 /** Standards that are named but not decoded, by key bytes 5 to 7 and 9 to 16. */

@@ -2,6 +2,7 @@ import { Cursor, encodeOid } from '../klv/ber.js';
 import { concat } from '../klv/bytes.js';
 import type { Codec } from '../klv/codec.js';
 import { float, imapb } from '../klv/codecs/index.js';
+import { defineSet } from '../klv/set.js';
 
 /** Standard deviations, and the upper triangle of their correlations row by row. */
 export interface Sdcc {
@@ -39,17 +40,25 @@ export const sdcc: Codec<Sdcc> = {
     if (cursor.left > 0) throw new RangeError(`${cursor.left} bytes follow the last correlation`);
     return { size, sigma, rho };
   },
-  /** Mode 2, dense, in floats as wide as the values need. */
+  /** Mode 2, dense, in floats as wide as the values need. Special correlations take IMAPB, which has codes for all. */
   encode({ size, sigma, rho }, context) {
-    const write = (name: string, values: (number | null)[], count: number) => {
+    const write = (name: string, values: (number | null)[], count: number, mayMap = false) => {
       if (!Array.isArray(values) || (values.length > 0 && values.length !== count)) throw new RangeError(`${name} needs ${count} values`);
-      const width = values.every((value) => value === null || Math.fround(value) === value) ? 4 : 8;
-      const parts = values.map((value, i) => context.member(`${name}.${i}`, float(width), value));
+      const mapped = mayMap && values.includes(null);
+      const width = !mapped && values.every((value) => value === null || Math.fround(value) === value) ? 4 : 8;
+      const parts = values.map((value, i) => context.member(`${name}.${i}`, mapped ? imapb(-1, 1, width) : float(width), value));
       if (parts.some((part) => part.length !== width)) throw new RangeError(`${name} cannot hold an unknown value`);
-      return { width: values.length > 0 ? width : 0, bytes: concat(parts) };
+      return { control: values.length > 0 ? width | (mapped ? 0x10 : 0) : 0, bytes: concat(parts) };
     };
     const deviations = write('sigma', sigma, size);
-    const correlations = write('rho', rho, (size * (size - 1)) / 2);
-    return concat([encodeOid(size), [0x80 | correlations.width, deviations.width], deviations.bytes, correlations.bytes]);
+    const correlations = write('rho', rho, (size * (size - 1)) / 2, true);
+    return concat([encodeOid(size), [0x80 | correlations.control, deviations.control], deviations.bytes, correlations.bytes]);
   },
 };
+
+export const loneSdcc = defineSet({
+  standard: 'ST 1010',
+  key: '060E2B34020501010E01030321000000',
+  sole: 'sdccFlp',
+  items: { sdccFlp: { tag: 0, codec: sdcc, title: 'SDCC-FLP' } },
+});

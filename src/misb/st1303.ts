@@ -1,9 +1,10 @@
 import { Cursor, encodeOid } from '../klv/ber.js';
 import { concat, sameBytes, viewOf } from '../klv/bytes.js';
 import type { Codec, DecodeContext, EncodeContext } from '../klv/codec.js';
-import { float, imapb } from '../klv/codecs/index.js';
+import { float, imapb, uint } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';
 import { checkNumber } from '../klv/codecs/numbers.js';
+import { defineSet } from '../klv/set.js';
 
 /** A multi-dimensional array pack. Its values are flat, the last index running fastest; booleans are 0 and 1. */
 export interface Mdap {
@@ -182,3 +183,11 @@ export function mdap(type: ElementType): Codec<Mdap> {
     },
   };
 }
+
+/** With no parent to give the elements a type, they are the unsigned integers sent. */
+export const loneArray = defineSet({
+  standard: 'ST 1303',
+  key: '060E2B34020501010E01030306000000',
+  sole: 'array',
+  items: () => ({ array: { tag: 0, codec: mdap(uint) } }),
+});

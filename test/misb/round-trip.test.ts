@@ -40,9 +40,11 @@ function valueBytes(codec, depth) {
 
 function setBytes(set, depth) {
   if (set.standard === 'ST 0605') return fc.uint8Array({ minLength: 9, maxLength: 9 });
+  // Random bytes seldom make these packs, so their heads are given: three variables, and an array of two by three.
+  const head = { 'ST 1010': '039204', 'ST 1303': '0202030301' }[set.standard];
+  if (head) return fc.uint8Array({ minLength: 18, maxLength: 18 }).map((bytes) => concat([fromHex(head), bytes]));
   if (set.sole) return valueBytes(set.items[set.sole].codec, depth);
-  // Random bytes would give the view domain IMAPB numbers of over four bytes, which are written with fewer.
-  const items = [...set.byTag.values()].filter(({ tag, name }) => tag !== set.checksum?.tag && name !== 'viewDomain');
+  const items = [...set.byTag.values()].filter(({ tag }) => tag !== set.checksum?.tag);
   const tagOf = ({ tag }) => (typeof tag === 'string' ? fromHex(tag) : set.tags === 1 ? [tag] : encodeOid(tag));
   return fc
     .subarray(items, { minLength: 1, maxLength: Math.min(items.length, depth === 0 ? 30 : 6) })
