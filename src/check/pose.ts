@@ -1,3 +1,4 @@
+import { LIFETIME } from '../flight/merge.js';
 /** The numbers that the physical rules read. */
 export const POSE_FIELDS = [
   'sensorLatitude',
@@ -27,9 +28,6 @@ type PoseField = (typeof POSE_FIELDS)[number];
 
 /** Each field's index, for `Pose.get`. */
 export const AT = Object.fromEntries(POSE_FIELDS.map((name, index) => [name, index])) as Record<PoseField, number>;
-
-/** Under report-on-change, an item holds for this many seconds. */
-const LIFETIME = 30;
 
 /** The position, attitude and speed in force on one stream. It is `MergedState` for a few numbers, at far less cost. */
 export class Pose {

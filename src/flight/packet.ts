@@ -1,3 +1,4 @@
+import { uintAt } from '../klv/ber.js';
 import type { ChecksumState } from '../klv/catalog.js';
 import type { Problem } from '../klv/codec.js';
 import { lengthAt, valueStartAt } from '../klv/key.js';
@@ -42,7 +43,7 @@ export function timeStampOf({ bytes, start, valueStart, end, set }: KlvPacket): 
   if (!set) return null;
   const form = bytes[start + 5] & 7;
   const isTimeStampPack = set.standard === 'ST 0605';
-  if (isTimeStampPack) return end - valueStart === 9 ? microsecondsAt(bytes, valueStart + 1) : null;
+  if (isTimeStampPack) return end - valueStart === 9 ? uintAt(bytes, valueStart + 1, end) : null;
   if (bytes[start + 4] !== 2 || (form !== 1 && form !== 3)) return null;
   for (let at = valueStart; at < end; ) {
     const lengthStart = at + (form === 1 ? 16 : bytes[at] < 0x80 ? 1 : 2);
@@ -55,15 +56,9 @@ export function timeStampOf({ bytes, start, valueStart, end, set }: KlvPacket): 
         form === 1
           ? USER_DEFINED_TIME_STAMP.every((byte, i) => bytes[key + i] === byte)
           : set.byTag.get(bytes[at])?.name === 'precisionTimeStamp';
-      if (found) return microsecondsAt(bytes, from);
+      if (found) return uintAt(bytes, from, from + 8);
     }
     at = from + length;
   }
   return null;
-}
-
-function microsecondsAt(bytes: Uint8Array, at: number): number {
-  let value = 0;
-  for (let i = 0; i < 8; i++) value = value * 256 + bytes[at + i];
-  return value;
 }
