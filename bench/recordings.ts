@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs';
 import { type Flight, muxFlight } from '../scripts/simulate/mux.js';
-import { Output } from '../src/formats/output.js';
+import { Output } from '../src/base/output.js';
 import { writeAll } from '../src/io/output.js';
 
 /** 20 minutes of 13 Mbit/s video with KLV at 30 Hz, and 300,000 packets without video. `scale` shortens both. */

@@ -1,4 +1,4 @@
-// Bundles src/viewer/ into the strings of which `report` and `view` make their page.
+// Bundles src/report/page/ into the strings of which `report` and `view` make their page.
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
@@ -12,7 +12,7 @@ const licences = (names) =>
 
 async function bundle(file, banner = '') {
   const { outputFiles } = await build({
-    entryPoints: [`src/viewer/${file}`],
+    entryPoints: [`src/report/page/${file}`],
     bundle: true,
     minify: true,
     write: false,
@@ -36,5 +36,5 @@ export async function buildPage() {
     script('report.ts', MAP_AND_CHARTS),
     script('view.ts', PAGE_PACKAGES),
   ]);
-  return { body: readFileSync('src/viewer/body.html', 'utf8'), style, report, view };
+  return { body: readFileSync('src/report/page/body.html', 'utf8'), style, report, view };
 }

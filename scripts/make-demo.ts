@@ -1,7 +1,7 @@
 // Makes fixtures/demo-flight.ts: the simulated orbit, with the picture that its camera sees. It needs FFmpeg.
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
-import { concat } from '../src/klv/bytes.js';
+import { concat } from '../src/base/bytes.js';
 import { muxFlight } from './simulate/mux.js';
 import { cameraAxes, groundAt, poseAt } from './simulate/orbit.js';
 

@@ -1,6 +1,5 @@
-export type { VideoFrame } from './flight/frames.js';
+export type { Notice } from './base/notice.js';
 export { KlvDemuxer, type ReadOptions } from './flight/klv-demuxer.js';
-export type { FrameQuery, Location as FrameLocation } from './flight/locator.js';
 export { InputError } from './flight/recognise.js';
 export type { Fields, KlvRecord } from './flight/record.js';
 export { locate } from './io/locate.js';
@@ -13,5 +12,6 @@ export { encodePacket } from './klv/encode-set.js';
 export { seekPacket } from './klv/seek.js';
 export { defineSet, type FieldsOf, type SetDefinition } from './klv/set.js';
 export { uasDatalink } from './misb/st0601.js';
-export type { Notice } from './transport/notice.js';
-export * as psi from './transport/psi.js';
+export * as psi from './psi/index.js';
+export type { VideoFrame } from './video/frames.js';
+export type { FrameQuery, Location as FrameLocation } from './video/locator.js';

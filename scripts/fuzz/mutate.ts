@@ -1,4 +1,4 @@
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 
 /** Gives a whole number below its argument. */
 export type Random = (below: number) => number;

@@ -1,6 +1,7 @@
 // An aircraft that circles a point on flat ground, banked for the turn, with its camera held on that point.
-import { displaced, RADIANS, turned, type Vector } from '../../src/flight/geodesy.js';
+
 import type { Fields } from '../../src/flight/record.js';
+import { displaced, RADIANS, turned, type Vector } from '../../src/geo/geodesy.js';
 import { isoTime } from '../../src/klv/codecs/time.js';
 
 const CENTER = [46.8, 8.2] as const;

@@ -1,23 +1,23 @@
+import type { Notice } from '../base/notice.js';
 import { type KlvPacket, timeStampOf } from '../flight/packet.js';
 import type { Scanner, ScannerOptions } from '../flight/scanner.js';
 import type { SetDefinition } from '../klv/set.js';
-import type { Notice } from '../transport/notice.js';
 import type { Observer } from '../transport/stream.js';
-import { ChecksumRule } from './checksum-rule.js';
 import type { CheckConfig } from './config.js';
-import { CoverageRules } from './coverage-rules.js';
 import { Digests } from './digest.js';
 import { withFieldNames } from './field-names.js';
-import { FieldRules } from './field-rules.js';
 import { type Finding, Findings, NOWHERE, type Place, placeOf } from './findings.js';
 import { Geofence } from './geofence.js';
-import { MINIMUM_SET_NAMES, problemFaults } from './item-rules.js';
-import { MotionRules } from './motion-rules.js';
 import { Pose } from './pose.js';
-import { Presence } from './presence.js';
-import { SightRules } from './sight-rules.js';
-import { TimeRules } from './time-rules.js';
-import { TransportRules } from './transport-rules.js';
+import { ChecksumRule } from './rules/checksum.js';
+import { CoverageRules } from './rules/coverage.js';
+import { FieldRules } from './rules/field.js';
+import { MINIMUM_SET_NAMES, problemFaults } from './rules/item.js';
+import { MotionRules } from './rules/motion.js';
+import { Presence } from './rules/presence.js';
+import { SightRules } from './rules/sight.js';
+import { TimeRules } from './rules/time.js';
+import { TransportRules } from './rules/transport.js';
 
 export interface CheckerOptions extends Pick<ScannerOptions, 'sets' | 'select'> {
   /** The input's name, for waivers that apply to one file. */

@@ -1,4 +1,4 @@
-import { ADJUSTABLE_RULES, RULES, type Rule } from './rules.js';
+import { ADJUSTABLE_RULES, RULES, type Rule } from './rules/index.js';
 
 /** The part of JSON Schema that the configuration needs. */
 export interface Schema {

@@ -1,6 +1,6 @@
-import { suggest } from '../klv/suggest.js';
+import { suggest } from '../base/suggest.js';
 import { CONFIG_SCHEMA, type Schema } from './config-schema.js';
-import type { RuleName, Severity } from './rules.js';
+import type { RuleName, Severity } from './rules/index.js';
 
 export interface Waiver {
   rule: RuleName;

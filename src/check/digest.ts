@@ -4,9 +4,9 @@ import { decodeSet, MAX_VALUES } from '../klv/decode-set.js';
 import { ItemWalker } from '../klv/items.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { CheckConfig } from './config.js';
-import { valuesAt } from './field-rules.js';
-import { type ItemSpan, layoutFaults, minimumSetIn, problemFaults, type RuleFault } from './item-rules.js';
 import { POSE_FIELDS, type Pose } from './pose.js';
+import { valuesAt } from './rules/field.js';
+import { type ItemSpan, layoutFaults, minimumSetIn, problemFaults, type RuleFault } from './rules/item.js';
 
 /** What the rules need to know of one packet's content. It holds until the next packet is read. */
 export interface Digest {

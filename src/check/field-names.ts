@@ -1,4 +1,4 @@
-import { resolveFields } from '../flight/choose-fields.js';
+import { resolveFields } from '../flight/stages/fields.js';
 import type { SetDefinition } from '../klv/set.js';
 import { standardSets } from '../misb/index.js';
 import { type CheckConfig, ConfigError } from './config.js';

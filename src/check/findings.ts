@@ -1,5 +1,5 @@
 import type { CheckConfig, Waiver } from './config.js';
-import { type Limits, RULE_NAMES, RULES, type RuleName, type Severity } from './rules.js';
+import { type Limits, RULE_NAMES, RULES, type RuleName, type Severity } from './rules/index.js';
 
 export interface Place {
   /** Seconds, on the records' `time` axis. */

@@ -1,4 +1,4 @@
-import { LIFETIME } from '../flight/merge.js';
+import { LIFETIME } from '../flight/stages/merge.js';
 /** The numbers that the physical rules read. */
 export const POSE_FIELDS = [
   'sensorLatitude',

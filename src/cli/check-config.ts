@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { decodeText } from '../base/text-file.js';
 import { type CheckConfig, ConfigError, mergeConfigs, parseConfig } from '../check/config.js';
-import { decodeText } from '../formats/text-file.js';
 import { Failure } from './failure.js';
 
 export interface ConfigFlags {

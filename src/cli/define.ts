@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Option } from 'commander';
-import { parseDefinitions } from '../formats/set-definition.js';
-import { decodeText } from '../formats/text-file.js';
+import { decodeText } from '../base/text-file.js';
+import { parseDefinitions } from '../import/set-definition.js';
 import type { SetDefinition } from '../klv/set.js';
 import { standardSets } from '../misb/index.js';
 import { Failure } from './failure.js';

@@ -1,9 +1,9 @@
+import type { Report } from '../base/source-error.js';
+import { textDecoderFor } from '../base/text-file.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { type KlvRecord, toRecord } from '../flight/record.js';
 import { Scanner, type ScannerOptions } from '../flight/scanner.js';
-import { textDecoderFor } from '../formats/text-file.js';
 import { openInput } from '../io/input.js';
-import type { Report } from '../transport/source.js';
 import { Failure, inputFailure } from './failure.js';
 import type { Log } from './log.js';
 import { displayName } from './scan.js';

@@ -1,4 +1,4 @@
-import type { Output } from '../formats/output.js';
+import type { Output } from '../base/output.js';
 import { Failure } from './failure.js';
 import { Log, type LogLevel, writeError } from './log.js';
 import { reading } from './watch.js';

@@ -1,10 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { chooseFields, resolveFields } from '../flight/choose-fields.js';
-import { FrameNumbers, PerFrame } from '../flight/frame-records.js';
-import { MergedState } from '../flight/merge.js';
-import { type Range, RangeFilter } from '../flight/range.js';
 import type { KlvRecord } from '../flight/record.js';
-import type { RecordSink } from '../flight/stage.js';
+import { chooseFields, resolveFields } from '../flight/stages/fields.js';
+import { FrameNumbers, PerFrame } from '../flight/stages/frames.js';
+import { MergedState } from '../flight/stages/merge.js';
+import { type Range, RangeFilter } from '../flight/stages/range.js';
+import type { RecordSink } from '../flight/stages/stage.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { Observer } from '../transport/stream.js';
 import { Failure } from './failure.js';

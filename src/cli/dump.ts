@@ -1,11 +1,11 @@
+import type { Output } from '../base/output.js';
+import { FastJsonWriter } from '../export/fast-json.js';
+import { jsonLines } from '../export/jsonl.js';
 import { explainNoKlv } from '../flight/no-klv.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { type RecordOptions, toRecord } from '../flight/record.js';
 import { selectStreams } from '../flight/scanner.js';
-import type { RecordSink } from '../flight/stage.js';
-import { FastJsonWriter } from '../formats/fast-json.js';
-import { jsonLines } from '../formats/jsonl.js';
-import type { Output } from '../formats/output.js';
+import type { RecordSink } from '../flight/stages/stage.js';
 import type { Problem } from '../klv/codec.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { Observer } from '../transport/stream.js';

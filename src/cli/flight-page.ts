@@ -4,9 +4,9 @@ import { Checker } from '../check/checker.js';
 import { explainNoKlv } from '../flight/no-klv.js';
 import { toRecord } from '../flight/record.js';
 import { type ScannerOptions, selectStreams } from '../flight/scanner.js';
-import { MAX_STREAMS, PageCollector } from '../formats/report/collector.js';
-import { renderPage, tileSource } from '../formats/report/html.js';
-import type { PageData } from '../formats/report/model.js';
+import { MAX_STREAMS, PageCollector } from '../report/collector.js';
+import { renderPage, tileSource } from '../report/html.js';
+import type { PageData } from '../report/model.js';
 import type { Observer } from '../transport/stream.js';
 
 import { loadConfig } from './check-config.js';

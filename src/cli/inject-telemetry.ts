@@ -1,11 +1,11 @@
+import { concat, viewOf } from '../base/bytes.js';
 import { timeStampOf } from '../flight/packet.js';
 import { Scanner } from '../flight/scanner.js';
-import { readTelemetry, TelemetryError } from '../formats/telemetry.js';
+import { readTelemetry, TelemetryError } from '../import/telemetry.js';
 import { openInput } from '../io/input.js';
 import { fileSpool } from '../io/spool.js';
-import { concat, viewOf } from '../klv/bytes.js';
 import type { SetDefinition } from '../klv/set.js';
-import type { TimedPacket } from '../transport/remuxer.js';
+import type { TimedPacket } from '../remux/remuxer.js';
 import { Failure, inputFailure } from './failure.js';
 import type { Log } from './log.js';
 import { displayName } from './scan.js';

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { isAddress } from '../io/input.js';
-import { parseFlow } from '../transport/flows.js';
+import { parseFlow } from '../net/flows.js';
 import { reading } from './watch.js';
 
 /** The longest that a timer can wait. */

@@ -1,7 +1,7 @@
+import type { Notice } from '../base/notice.js';
+import { printable } from '../base/terminal.js';
 import { formatPid } from '../flight/no-klv.js';
-import { printable } from '../formats/terminal.js';
 import { writeAll } from '../io/output.js';
-import type { Notice } from '../transport/notice.js';
 
 export const LOG_LEVELS = ['none', 'error', 'warn', 'info', 'debug'] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];

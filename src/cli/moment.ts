@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from 'commander';
-import { ClockMatch } from '../flight/locator.js';
 import { type Moment, parseMoment } from '../flight/moment.js';
 import { selectStreams } from '../flight/scanner.js';
+import { ClockMatch } from '../video/locator.js';
 import { Failure } from './failure.js';
 import { Log } from './log.js';
 import { scan } from './scan.js';

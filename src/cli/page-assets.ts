@@ -1,6 +1,6 @@
-import type { PageAssets } from '../formats/report/html.js';
+import type { PageAssets } from '../report/html.js';
 
-/** The build puts the bundled src/viewer/ here as JSON, and makes this file a bundle of its own that loads on demand. */
+/** The build puts the bundled src/report/page/ here as JSON, and makes this file a bundle of its own that loads on demand. */
 declare const BUILT_PAGE: string;
 
 export const pageAssets: PageAssets = JSON.parse(BUILT_PAGE);

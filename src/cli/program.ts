@@ -1,20 +1,20 @@
 import { Command, CommanderError } from 'commander';
-import { register as check } from './check.js';
-import { register as completion } from './completion.js';
-import { register as cut } from './cut.js';
-import { register as diff } from './diff.js';
-import { register as dump } from './dump-command.js';
-import { register as encode } from './encode.js';
-import { register as fields } from './fields.js';
-import { register as info } from './info.js';
-import { register as inject } from './inject.js';
-import { register as locate } from './locate.js';
+import { register as check } from './commands/check.js';
+import { register as completion } from './commands/completion.js';
+import { register as cut } from './commands/cut.js';
+import { register as diff } from './commands/diff.js';
+import { register as dump } from './commands/dump.js';
+import { register as encode } from './commands/encode.js';
+import { register as fields } from './commands/fields.js';
+import { register as info } from './commands/info.js';
+import { register as inject } from './commands/inject.js';
+import { register as locate } from './commands/locate.js';
+import { register as report } from './commands/report.js';
+import { register as schema } from './commands/schema.js';
+import { register as tables } from './commands/tables.js';
+import { register as view } from './commands/view.js';
 import { Log } from './log.js';
-import { register as report } from './report.js';
 import { run } from './run.js';
-import { register as schema } from './schema.js';
-import { register as tables } from './tables.js';
-import { register as view } from './view.js';
 
 /** The build puts the package's version here. */
 declare const VERSION: string;

@@ -1,7 +1,7 @@
+import type { Notice } from '../base/notice.js';
+import { type Report, SourceError } from '../base/source-error.js';
 import { Scanner, type ScannerOptions } from '../flight/scanner.js';
 import { isAddress, openInput } from '../io/input.js';
-import type { Notice } from '../transport/notice.js';
-import { type Report, SourceError } from '../transport/source.js';
 import { Failure, inputFailure } from './failure.js';
 import type { Log } from './log.js';
 import { type Progress, showProgress } from './progress.js';

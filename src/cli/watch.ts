@@ -1,4 +1,4 @@
-import type { Flow } from '../transport/flows.js';
+import type { Flow } from '../net/flows.js';
 
 export interface LiveFlags {
   follow?: boolean;

@@ -1,8 +1,8 @@
+import type { Notice } from '../base/notice.js';
 import type { SetDefinition } from '../klv/set.js';
-import type { Notice } from '../transport/notice.js';
-import { MergedState } from './merge.js';
 import { type Fields, type KlvRecord, toRecord } from './record.js';
 import { Scanner, selectStreams } from './scanner.js';
+import { MergedState } from './stages/merge.js';
 
 export interface ReadOptions<Numeric extends boolean = false> {
   /** Only these PIDs, or these programs. */

@@ -1,4 +1,4 @@
-import { concat } from '../klv/bytes.js';
+import { concat } from '../base/bytes.js';
 import { type Catalog, verify } from '../klv/catalog.js';
 import { LOST_KEY_BYTES } from '../klv/framer.js';
 import { hasKeyPrefix, KEY_SIZE, lengthAt, mayBeKey, valueStartAt } from '../klv/key.js';

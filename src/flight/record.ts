@@ -1,4 +1,4 @@
-import { toHex } from '../klv/bytes.js';
+import { toHex } from '../base/bytes.js';
 import type { Problem } from '../klv/codec.js';
 import { decodeSet } from '../klv/decode-set.js';
 import { KEY_SIZE } from '../klv/key.js';

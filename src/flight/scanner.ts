@@ -1,4 +1,5 @@
-import { toHex, viewOf } from '../klv/bytes.js';
+import { toHex, viewOf } from '../base/bytes.js';
+import { type Notify, warning } from '../base/notice.js';
 import { Catalog } from '../klv/catalog.js';
 import type { Problem } from '../klv/codec.js';
 import { type Frame, Framer, LOST_KEY_BYTES } from '../klv/framer.js';
@@ -7,7 +8,6 @@ import type { SetDefinition } from '../klv/set.js';
 import { standardOfKey, standardSets } from '../misb/index.js';
 import type { Stamp } from '../transport/clocks.js';
 import { Demuxer } from '../transport/demuxer.js';
-import { type Notify, warning } from '../transport/notice.js';
 import type { Observer } from '../transport/stream.js';
 import { type KlvPacket, keepPacket, timeStampOf } from './packet.js';
 import { Recogniser } from './recognise.js';

@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
-import type { Flow } from '../transport/flows.js';
-import type { Report } from '../transport/source.js';
-import { unwrap } from './unwrap.js';
+import type { Report } from '../base/source-error.js';
+import type { Flow } from '../net/flows.js';
+import { unwrap } from './sources/unwrap.js';
 
 /** A chunk holds only until the next is asked for. */
 export type Chunks = AsyncIterable<Uint8Array>;
@@ -38,7 +38,7 @@ export const isAddress = (name: string) => /^[a-z][a-z\d]+:\/\//i.test(name);
 /** Opens a path, an address, or standard input for `-`. Gzip, captures and playlists give the stream inside them. */
 export async function openInput(name: string, options = UNWATCHED): Promise<Input> {
   if (isAddress(name)) {
-    return { name, live: true, chunks: (await import('./address.js')).readAddress(name, options) };
+    return { name, live: true, chunks: (await import('./sources/address.js')).readAddress(name, options) };
   }
   const isStdin = name === '-';
   const fd = isStdin ? 0 : openSync(name, 'r');
@@ -46,8 +46,8 @@ export async function openInput(name: string, options = UNWATCHED): Promise<Inpu
   const follows = Boolean(options.follow) && stats.isFile() && !isStdin;
   const isPipe = stats.isFIFO() || stats.isSocket();
   let chunks: Chunks;
-  if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
-  else if (isPipe) chunks = (await import('./pipe.js')).readPipe(fd, options.signal());
+  if (follows) chunks = (await import('./sources/follow.js')).followFile(name, fd, options);
+  else if (isPipe) chunks = (await import('./sources/pipe.js')).readPipe(fd, options.signal());
   else chunks = readChunks(fd, stats.isFile());
   const input: Input = {
     name: isStdin ? 'standard input' : name,

@@ -1,5 +1,5 @@
-import { type FrameQuery, type Location, Locator } from '../flight/locator.js';
 import { Scanner } from '../flight/scanner.js';
+import { type FrameQuery, type Location, Locator } from '../video/locator.js';
 import { chunksOf, type KlvSource } from './read-klv.js';
 
 /** Finds a video frame by its time, PTS, number or offset. Undefined if the recording has no such frame. */

@@ -10,7 +10,7 @@ import {
   writeSync,
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { Output } from '../formats/output.js';
+import { Output } from '../base/output.js';
 
 /** Writing failed, or would do harm. `cause` has the system's error, if there is one. */
 export class OutputError extends Error {

@@ -1,5 +1,5 @@
 import { Scanner } from '../flight/scanner.js';
-import { SectionCollector } from '../transport/tables/collector.js';
+import { SectionCollector } from '../psi/tables/collector.js';
 import { chunksOf, type KlvSource } from './read-klv.js';
 
 export interface FoundSection {

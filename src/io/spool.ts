@@ -1,9 +1,9 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Output } from '../formats/output.js';
-import type { Spool } from '../formats/spool.js';
-import { viewOf } from '../klv/bytes.js';
+import { viewOf } from '../base/bytes.js';
+import { Output } from '../base/output.js';
+import type { Spool } from '../base/spool.js';
 import { writeAll } from './output.js';
 
 /** Opens a file that has no name from the start, where the system allows that, so that nothing can leave it behind. */

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { closeSync, readSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
-import { Output } from '../formats/output.js';
+import { Output } from '../base/output.js';
 import { CHUNK_SIZE } from './input.js';
 import { OutputError, writeAll } from './output.js';
 import { openTemporary } from './spool.js';

@@ -1,4 +1,4 @@
-import { toHex } from './bytes.js';
+import { toHex } from '../base/bytes.js';
 import { type Codec, type DecodeContext, POWERS_OF_TEN, type Problem, rawAt } from './codec.js';
 import { bytes as opaque } from './codecs/strings.js';
 import { MAX_PACKET_SIZE } from './framer.js';

@@ -1,9 +1,9 @@
+import { concat, fromHex } from '../base/bytes.js';
+import { suggest } from '../base/suggest.js';
 import { bigEndian, encodeBerLength, encodeOid } from './ber.js';
-import { concat, fromHex } from './bytes.js';
 import type { Codec, EncodeContext, Problem } from './codec.js';
 import { bytes as opaque } from './codecs/strings.js';
 import type { FieldsOf, SetDefinition } from './set.js';
-import { suggest } from './suggest.js';
 
 export interface EncodeOptions {
   /** As in a record: they say which bytes a null field had. */

@@ -1,4 +1,4 @@
-import { copyBytes, viewOf } from './bytes.js';
+import { copyBytes, viewOf } from '../base/bytes.js';
 import { type Catalog, type ChecksumState, chainEnd, verify } from './catalog.js';
 import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, lengthAt, mayBeKey, sameKey, valueStartAt } from './key.js';
 import type { SetDefinition } from './set.js';

@@ -1,5 +1,5 @@
+import { toHex } from '../base/bytes.js';
 import { uintAt } from './ber.js';
-import { toHex } from './bytes.js';
 import { lengthAt, valueStartAt } from './key.js';
 import type { SetDefinition } from './set.js';
 

@@ -1,4 +1,4 @@
-import { sameBytes } from './bytes.js';
+import { sameBytes } from '../base/bytes.js';
 import { ItemWalker } from './items.js';
 import { KEY_SIZE, sameKey } from './key.js';
 import type { SetDefinition } from './set.js';

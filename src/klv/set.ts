@@ -1,5 +1,5 @@
-import { fromHex } from './bytes.js';
-import type { Checksum } from './checksums.js';
+import { fromHex } from '../base/bytes.js';
+import type { Checksum } from '../base/checksums.js';
 import type { Codec, ValueOf } from './codec.js';
 import type { Revision } from './revision.js';
 

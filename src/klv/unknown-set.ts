@@ -1,4 +1,4 @@
-import { toHex } from './bytes.js';
+import { toHex } from '../base/bytes.js';
 import { ItemWalker } from './items.js';
 
 /** A set with more items than this is left whole. */

@@ -1,4 +1,4 @@
-import { toHex } from '../klv/bytes.js';
+import { toHex } from '../base/bytes.js';
 import { KEY_SIZE } from '../klv/key.js';
 import { memberId, type SetDefinition } from '../klv/set.js';
 import { predator } from './eg0104.js';

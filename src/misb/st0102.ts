@@ -1,4 +1,4 @@
-import { concat } from '../klv/bytes.js';
+import { concat } from '../base/bytes.js';
 import type { Codec } from '../klv/codec.js';
 import { bytes, enumeration, reshaped, text, uint } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';

@@ -1,4 +1,4 @@
-import { sum16 } from '../klv/checksums.js';
+import { sum16 } from '../base/checksums.js';
 import type { Codec } from '../klv/codec.js';
 import { bytes, enumeration, flags, imapb, int, nested, signedMapped, text, time, uint, unsignedMapped } from '../klv/codecs/index.js';
 import { defineSet, type SetDefinition } from '../klv/set.js';

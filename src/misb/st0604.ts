@@ -1,4 +1,4 @@
-import { fromHex, sameBytes } from '../klv/bytes.js';
+import { fromHex, sameBytes } from '../base/bytes.js';
 
 /** What begins a time stamp in the video, and how many of its counts make a microsecond. */
 const IDENTIFIERS: [Uint8Array, bigint][] = [

@@ -1,6 +1,6 @@
+import { concat } from '../base/bytes.js';
+import { crc32 } from '../base/checksums.js';
 import { encodeBerLength } from '../klv/ber.js';
-import { concat } from '../klv/bytes.js';
-import { crc32 } from '../klv/checksums.js';
 import type { Codec } from '../klv/codec.js';
 import { bytes, enumeration, int, nested, signedMapped, text, time, uint, unsignedMapped } from '../klv/codecs/index.js';
 import { checkNumber } from '../klv/codecs/numbers.js';

@@ -1,5 +1,5 @@
+import { concat } from '../base/bytes.js';
 import { bigEndian, uintAt } from '../klv/ber.js';
-import { concat } from '../klv/bytes.js';
 import type { Codec, DecodeContext } from '../klv/codec.js';
 import { imapb, nested, optional, pack, signedMapped, time, uint, unsignedMapped } from '../klv/codecs/index.js';
 import { encodeInteger } from '../klv/codecs/numbers.js';

@@ -1,4 +1,4 @@
-import { sum16 } from '../klv/checksums.js';
+import { sum16 } from '../base/checksums.js';
 import { nested, series, text, time, uint, uuid } from '../klv/codecs/index.js';
 import { defineSet } from '../klv/set.js';
 import {

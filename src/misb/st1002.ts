@@ -1,4 +1,4 @@
-import { crc16 } from '../klv/checksums.js';
+import { crc16 } from '../base/checksums.js';
 import { float, int, nested, oid, optional, pack, reshaped, time, uint, withLength } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';
 import { checkNumber } from '../klv/codecs/numbers.js';

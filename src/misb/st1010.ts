@@ -1,5 +1,5 @@
+import { concat } from '../base/bytes.js';
 import { Cursor, encodeOid } from '../klv/ber.js';
-import { concat } from '../klv/bytes.js';
 import type { Codec } from '../klv/codec.js';
 import { float, imapb } from '../klv/codecs/index.js';
 import { defineSet } from '../klv/set.js';

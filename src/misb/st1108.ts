@@ -1,4 +1,4 @@
-import { crc16 } from '../klv/checksums.js';
+import { crc16 } from '../base/checksums.js';
 import { bytes, enumeration, float, nested, oid, pack, reshaped, text, time, uint } from '../klv/codecs/index.js';
 import { ItemWalker } from '../klv/items.js';
 import type { Revision } from '../klv/revision.js';

@@ -1,5 +1,5 @@
+import { concat, toHex } from '../base/bytes.js';
 import { Cursor, encodeOid } from '../klv/ber.js';
-import { concat, toHex } from '../klv/bytes.js';
 import type { Codec } from '../klv/codec.js';
 import { uuid } from '../klv/codecs/index.js';
 import { codeOf } from '../klv/codecs/labels.js';

@@ -1,5 +1,5 @@
+import { concat, sameBytes, viewOf } from '../base/bytes.js';
 import { Cursor, encodeOid } from '../klv/ber.js';
-import { concat, sameBytes, viewOf } from '../klv/bytes.js';
 import type { Codec, DecodeContext, EncodeContext } from '../klv/codec.js';
 import { float, imapb, uint } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';

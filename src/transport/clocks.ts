@@ -1,4 +1,4 @@
-import { type Notify, warning } from './notice.js';
+import { type Notify, warning } from '../base/notice.js';
 import type { Program } from './programs.js';
 import type { Observer, Stream } from './stream.js';
 import { TICKS_PER_SECOND, Timeline, ticksBetween } from './timeline.js';

@@ -1,11 +1,11 @@
-import { concat, copyBytes, viewOf } from '../klv/bytes.js';
+import { concat, copyBytes, viewOf } from '../base/bytes.js';
+import { crc32 } from '../base/checksums.js';
+import { type Notify, warning } from '../base/notice.js';
 import type { Catalog } from '../klv/catalog.js';
-import { crc32 } from '../klv/checksums.js';
 import type { Frame } from '../klv/framer.js';
 import { hasKeyPrefix } from '../klv/key.js';
 import { Clocks, type Stamp } from './clocks.js';
 import { FramerPool, MetadataReader } from './metadata.js';
-import { type Notify, warning } from './notice.js';
 import { PacketReader, type PacketSink } from './packet-reader.js';
 import { readPesHeader } from './pes-header.js';
 import { PMT_TABLE_ID, type Program, ProgramTables } from './programs.js';

@@ -1,4 +1,4 @@
-import { copyBytes, viewOf } from '../klv/bytes.js';
+import { copyBytes, viewOf } from '../base/bytes.js';
 import type { Catalog } from '../klv/catalog.js';
 import { type FrameListener, Framer } from '../klv/framer.js';
 import { hasKeyPrefix, mayBeKey } from '../klv/key.js';

@@ -1,5 +1,5 @@
-import { viewOf } from '../klv/bytes.js';
-import { type Notify, warning } from './notice.js';
+import { viewOf } from '../base/bytes.js';
+import { type Notify, warning } from '../base/notice.js';
 import { looksLikeHeader, PACKET_SIZE, SYNC_BYTE, strideAt } from './sync.js';
 
 export interface PacketSink {

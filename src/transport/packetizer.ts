@@ -1,6 +1,6 @@
+import { concat, fromHex } from '../base/bytes.js';
+import { crc32 } from '../base/checksums.js';
 import { bigEndian } from '../klv/ber.js';
-import { concat, fromHex } from '../klv/bytes.js';
-import { crc32 } from '../klv/checksums.js';
 import { PAT_TABLE_ID, PMT_TABLE_ID, type Program, type ProgramStream } from './programs.js';
 import { PACKET_SIZE, SYNC_BYTE } from './sync.js';
 

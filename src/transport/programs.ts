@@ -1,6 +1,6 @@
-import { sameBytes } from '../klv/bytes.js';
-import { crc32 } from '../klv/checksums.js';
-import { type Notify, warning } from './notice.js';
+import { sameBytes } from '../base/bytes.js';
+import { crc32 } from '../base/checksums.js';
+import { type Notify, warning } from '../base/notice.js';
 
 export const PAT_TABLE_ID = 0;
 export const PMT_TABLE_ID = 2;

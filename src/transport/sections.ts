@@ -1,4 +1,4 @@
-import { concat } from '../klv/bytes.js';
+import { concat } from '../base/bytes.js';
 
 const STUFFING = 0xff;
 const NOTHING: Uint8Array = new Uint8Array(0);

@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { expect, test } from 'vitest';
-import { RULE_NAMES } from '../../src/check/rules.js';
+import { RULE_NAMES } from '../../src/check/rules/index.js';
 import { DEMO, klvdump, scratch } from '../support/cli.js';
 import { buildRecording } from '../support/recording.js';
 

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/check/config.js';
 import { CONFIG_SCHEMA } from '../../src/check/config-schema.js';
 import { Geofence } from '../../src/check/geofence.js';
-import { RULES } from '../../src/check/rules.js';
+import { RULES } from '../../src/check/rules/index.js';
 import { check, tripped } from './support.js';
 
 const published = JSON.parse(readFileSync('docs/check-config.schema.json', 'utf8'));

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import type { Flight } from '../../scripts/simulate/mux.js';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
+import { concat, fromHex } from '../../src/base/bytes.js';
+import { sum16 } from '../../src/base/checksums.js';
 import { MAX_FINDINGS_PER_RULE } from '../../src/check/findings.js';
-import { ADJUSTABLE_RULES } from '../../src/check/rules.js';
-import { concat, fromHex } from '../../src/klv/bytes.js';
-import { sum16 } from '../../src/klv/checksums.js';
+import { ADJUSTABLE_RULES } from '../../src/check/rules/index.js';
 import { encodePacket, encodeSet } from '../../src/klv/encode-set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
 import { buildPackets, buildRecording, listPackets, pidOf, splitPackets } from '../support/recording.js';

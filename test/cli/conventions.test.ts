@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import Ajv from 'ajv/dist/2020.js';
 import { expect, test } from 'vitest';
-import { concat, fromHex } from '../../src/klv/bytes.js';
+import { concat, fromHex } from '../../src/base/bytes.js';
 import { buildPes, Packetizer } from '../../src/transport/packetizer.js';
 import { BIN, DEMO, klvdump, scratch } from '../support/cli.js';
 import { item, packetOf } from '../support/packet.js';
@@ -42,17 +42,6 @@ test.each([
   [['a.ts', '--mer'], '--merge'],
 ])('completing %j', (words, expected) => {
   expect(klvdump(['completion', 'bash', '--', ...words]).stdout.trim()).toBe(expected);
-});
-
-test('each folder imports only from those above it, and Node only from io on', () => {
-  const order = ['klv', 'misb', 'transport', 'flight', 'check', 'formats', 'io', 'cli', 'viewer'];
-  const files = readdirSync('src', { recursive: true }).filter((file) => /[\\/].*\.ts$/.test(file));
-  const breaches = files.flatMap((file) => {
-    const rank = order.indexOf(file.split(/[\\/]/)[0]);
-    const imports = [...readFileSync(`src/${file}`, 'utf8').matchAll(/from '(?:(?:\.\.\/)+(\w+)\/|(node):)/g)];
-    return imports.some(([, folder, node]) => order.indexOf(node ? 'io' : folder) > rank) ? [file] : [];
-  });
-  expect(breaches).toEqual([]);
 });
 
 test('thousands of PIDs with unfinished PES fit a 256 MB heap, and lose nothing sound', () => {

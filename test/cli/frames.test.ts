@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readPictureHead } from '../../src/flight/picture.js';
+import { concat, fromHex } from '../../src/base/bytes.js';
 import { locate } from '../../src/index.js';
-import { concat, fromHex } from '../../src/klv/bytes.js';
+import { readPictureHead } from '../../src/video/picture.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { buildRecording } from '../support/recording.js';
 

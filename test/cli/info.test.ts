@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Stopwatch } from '../../src/flight/info-streams.js';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
+import { Stopwatch } from '../../src/info/streams.js';
 import { DEMO, klvdump } from '../support/cli.js';
 import { buildPackets, buildRecording, pidOf, splitPackets } from '../support/recording.js';
 

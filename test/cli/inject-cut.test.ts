@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { demux } from '../support/demux.js';
 import { item, packetOf } from '../support/packet.js';

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 import { BIN, scratch } from '../support/cli.js';
 import { item, packetOf } from '../support/packet.js';
 

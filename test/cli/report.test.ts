@@ -4,7 +4,7 @@ import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 import { DEMO, klvdump, scratch } from '../support/cli.js';
 import { buildPackets, buildRecording, splitPackets } from '../support/recording.js';
 import { startViewer } from '../support/view.js';

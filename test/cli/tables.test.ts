@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { toHex } from '../../src/base/bytes.js';
 import { Scanner } from '../../src/flight/scanner.js';
-import { toHex } from '../../src/klv/bytes.js';
-import { SectionCollector } from '../../src/transport/tables/collector.js';
+import { SectionCollector } from '../../src/psi/tables/collector.js';
 import { DEMO, klvdump } from '../support/cli.js';
 import { buildPackets } from '../support/recording.js';
 

@@ -1,8 +1,8 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
+import { concat } from '../../src/base/bytes.js';
 import { InputError, psi, readKlv, readSections } from '../../src/index.js';
-import { concat } from '../../src/klv/bytes.js';
 import { encodePacket } from '../../src/klv/encode-set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
 import { DEMO } from '../support/cli.js';

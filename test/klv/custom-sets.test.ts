@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { parseDefinitions } from '../../src/formats/set-definition.js';
+import { concat, fromHex, toHex } from '../../src/base/bytes.js';
+import { parseDefinitions } from '../../src/import/set-definition.js';
 import { codecs, decodePacket, defineSet, encodePacket, seekPacket } from '../../src/index.js';
-import { concat, fromHex, toHex } from '../../src/klv/bytes.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { item, packetOf } from '../support/packet.js';
 

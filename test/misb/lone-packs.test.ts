@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { fromHex } from '../../src/klv/bytes.js';
+import { fromHex } from '../../src/base/bytes.js';
 import { klvdump } from '../support/cli.js';
 
 test.each([

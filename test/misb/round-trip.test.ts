@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { concat, fromHex } from '../../src/base/bytes.js';
 import { encodeBerLength, encodeOid } from '../../src/klv/ber.js';
-import { concat, fromHex } from '../../src/klv/bytes.js';
 import { verify } from '../../src/klv/catalog.js';
 import { uint } from '../../src/klv/codecs/index.js';
 import { decodePacket, decodeSet } from '../../src/klv/decode-set.js';

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { concat, fromHex, toHex } from '../../src/base/bytes.js';
+import { crc16, crc32, sum16 } from '../../src/base/checksums.js';
 import { toRecord } from '../../src/flight/record.js';
 import { Scanner } from '../../src/flight/scanner.js';
 import { encodeBerLength, uintAt } from '../../src/klv/ber.js';
-import { concat, fromHex, toHex } from '../../src/klv/bytes.js';
-import { crc16, crc32, sum16 } from '../../src/klv/checksums.js';
 import { int, uint } from '../../src/klv/codecs/index.js';
 import { decodeSet } from '../../src/klv/decode-set.js';
 import { encodeSet } from '../../src/klv/encode-set.js';

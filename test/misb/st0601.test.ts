@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { concat, fromHex, toHex } from '../../src/klv/bytes.js';
+import { concat, fromHex, toHex } from '../../src/base/bytes.js';
 import { imapb } from '../../src/klv/codecs/index.js';
 import { isoTime, parseIsoTime } from '../../src/klv/codecs/time.js';
 import { decodePacket, decodeSet, MAX_DEPTH, MAX_PROBLEMS } from '../../src/klv/decode-set.js';

@@ -1,6 +1,6 @@
+import { concat, fromHex } from '../../src/base/bytes.js';
+import { sum16 } from '../../src/base/checksums.js';
 import { bigEndian, encodeBerLength, encodeOid } from '../../src/klv/ber.js';
-import { concat, fromHex } from '../../src/klv/bytes.js';
-import { sum16 } from '../../src/klv/checksums.js';
 
 export const item = (tag: number, value: string | Uint8Array) => {
   const bytes = typeof value === 'string' ? fromHex(value) : value;

@@ -1,5 +1,5 @@
 import { type Flight, muxFlight, packetAt } from '../../scripts/simulate/mux.js';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 
 /** The simulated flight in MPEG-TS: by default 3 s at 10 Hz, synchronous KLV on PID 0x102, video on 0x101. */
 export const buildRecording = (flight: Flight = {}) => concat([...muxFlight(flight)]);

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { FrameReader } from '../../src/flight/frames.js';
 import { Scanner } from '../../src/flight/scanner.js';
+import { FrameReader } from '../../src/video/frames.js';
 import { scratch } from '../support/cli.js';
 
 const path = scratch();

@@ -5,7 +5,7 @@ import { createServer } from 'node:http';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 import { launchChromium } from '../support/browser.js';
 import { DEMO, klvdump, scratch } from '../support/cli.js';
 import { buildRecording } from '../support/recording.js';

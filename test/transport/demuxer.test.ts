@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import muxjs from 'mux.js';
 import { describe, expect, test } from 'vitest';
+import { concat, fromHex } from '../../src/base/bytes.js';
 import { KlvDemuxer } from '../../src/index.js';
-import { concat, fromHex } from '../../src/klv/bytes.js';
 import { MAX_PACKET_SIZE } from '../../src/klv/framer.js';
 import { buildCell, buildPes, buildPmt, buildSection, klvStream, Packetizer } from '../../src/transport/packetizer.js';
 import { demux } from '../support/demux.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { concat } from '../../src/klv/bytes.js';
+import { concat } from '../../src/base/bytes.js';
 import { demux } from '../support/demux.js';
 import { buildPackets, buildRecording, pidOf, splitPackets } from '../support/recording.js';
 

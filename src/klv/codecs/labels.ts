@@ -1,6 +1,6 @@
+import { suggest } from '../../base/suggest.js';
 import { uintAt } from '../ber.js';
 import type { Codec } from '../codec.js';
-import { suggest } from '../suggest.js';
 import { encodeInteger } from './numbers.js';
 
 type Labels = Readonly<Record<number, string>>;

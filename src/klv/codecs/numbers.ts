@@ -1,5 +1,5 @@
+import { toHex, viewOf } from '../../base/bytes.js';
 import { bigEndian, uintAt } from '../ber.js';
-import { toHex, viewOf } from '../bytes.js';
 import { type Codec, type DecodeContext, type Linear, rawAt } from '../codec.js';
 
 /** A length in bytes: exactly this many, or as few as the value needs, up to `max`. */

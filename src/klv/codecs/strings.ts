@@ -1,4 +1,4 @@
-import { fromHex, toHex } from '../bytes.js';
+import { fromHex, toHex } from '../../base/bytes.js';
 import type { Codec } from '../codec.js';
 
 let utf8: TextDecoder | undefined;

@@ -1,5 +1,5 @@
+import { concat } from '../../base/bytes.js';
 import { Cursor, encodeBerLength, encodeOid } from '../ber.js';
-import { concat } from '../bytes.js';
 import type { Codec, DecodeContext, EncodeContext, Schema, ValueOf } from '../codec.js';
 import type { Decoder } from '../decode-set.js';
 import type { Encoder } from '../encode-set.js';

@@ -1,0 +1,162 @@
+import { type Ecef, toEcef } from '../../geo/geodesy.js';
+import { type Findings, type Place, rounded } from '../findings.js';
+import type { Geofence } from '../geofence.js';
+import { AT, isNullIsland, type Pose } from '../pose.js';
+
+/** A value that is repeated may have been measured this many seconds before its last repeat. */
+const MAX_AGE = 5;
+/** The first value may be as old as one period of a slow GPS. */
+const FIRST_AGE = 1;
+/** Time stamps jitter, so no speed is taken over less than this. */
+const MIN_INTERVAL = 0.2;
+/** A frame center at 0, 0 is believable from within this many degrees. */
+const IN_SIGHT = 5;
+/** The most that a stale fix excuses, in meters. */
+const MAX_LAG = 300;
+
+/** How long a value may have taken to change, when its source updates more slowly than packets are sent. */
+class Age {
+  private changedAt = Number.NaN;
+  private sentAt = Number.NaN;
+  private sentTime = 0;
+
+  repeat(now: number, place: Place): void {
+    this.sentAt = now;
+    this.sentTime = place.time ?? 0;
+  }
+
+  /** Seconds over which the change took place, by the more lenient of the two clocks; NaN for the first value. */
+  change(now: number, place: Place): number {
+    const sinceSent = Math.max(Math.abs(now - this.sentAt), (place.time ?? 0) - this.sentTime);
+    const held = Math.min(Math.abs(this.sentAt - this.changedAt), MAX_AGE);
+    this.changedAt = Number.isNaN(this.sentAt) ? now - FIRST_AGE : now;
+    this.repeat(now, place);
+    return Math.max(sinceSent + held, MIN_INTERVAL);
+  }
+}
+
+/** Judges where one stream's sensor is, and how it moves. */
+export class MotionRules {
+  /** The length of the last step, in meters: by about so much the fix may trail the aircraft. */
+  lag = 0;
+  private latitude = Number.NaN;
+  private longitude = Number.NaN;
+  private point: Ecef | undefined;
+  private height = Number.NaN;
+  private heightField = -1;
+  private readonly fixAge = new Age();
+  private readonly heightAge = new Age();
+  /** The stretch over which the fix has stood still although the aircraft reports speed. */
+  private frozen: { since: Place; until: Place; speed: string } | undefined;
+
+  constructor(
+    private readonly findings: Findings,
+    private readonly geofence: Geofence | undefined,
+  ) {}
+
+  get hasFix(): boolean {
+    return this.point !== undefined;
+  }
+
+  check(pose: Pose, place: Place): void {
+    const latitude = pose.get(AT.sensorLatitude);
+    const longitude = pose.get(AT.sensorLongitude);
+    const fresh = pose.isFresh(AT.sensorLatitude) || pose.isFresh(AT.sensorLongitude);
+    if (isNullIsland(latitude, longitude)) {
+      if (fresh) this.nullIsland('sensor', place);
+      this.finish();
+      return;
+    }
+    const zeroCenter = isNullIsland(pose.get(AT.frameCenterLatitude), pose.get(AT.frameCenterLongitude));
+    if (zeroCenter && pose.isFresh(AT.frameCenterLatitude) && !(Math.hypot(latitude, longitude) < IN_SIGHT)) {
+      this.nullIsland('frame center', place);
+    }
+    this.altitude(pose, place);
+    if (Number.isNaN(latitude + longitude)) {
+      this.finish();
+      return;
+    }
+    if (latitude !== this.latitude || longitude !== this.longitude) this.move(latitude, longitude, pose, place);
+    else {
+      if (fresh) this.fixAge.repeat(pose.now, place);
+      this.stand(pose, place);
+    }
+    if (fresh && this.geofence?.contains(latitude, longitude) === false) {
+      const measured = `${latitude.toFixed(6)}, ${longitude.toFixed(6)}`;
+      const message = `the sensor is outside the geofence, first at ${measured}`;
+      this.findings.add('geofence', place, { message, measured, allowed: 'inside the geofence' });
+    }
+  }
+
+  /** Ends the stretch of standing still. */
+  finish(): void {
+    if (!this.frozen) return;
+    const { since, until, speed } = this.frozen;
+    this.frozen = undefined;
+    const measured = rounded((until.time ?? 0) - (since.time ?? 0));
+    const allowed = this.findings.limits['position-frozen'].maxSeconds;
+    if (measured <= allowed) return;
+    const message = `at ${speed}, the position stands still for ${measured} s`;
+    this.findings.add('position-frozen', until, { message, measured, allowed, unit: 's', since });
+  }
+
+  private nullIsland(kind: string, place: Place): void {
+    this.findings.add('null-island', place, { kind, message: `the ${kind} is at 0, 0`, measured: '0, 0' });
+  }
+
+  private move(latitude: number, longitude: number, pose: Pose, place: Place): void {
+    this.finish();
+    const point = toEcef(latitude, longitude, 0);
+    const from = this.point ?? point;
+    const meters = Math.sqrt((point[0] - from[0]) ** 2 + (point[1] - from[1]) ** 2 + (point[2] - from[2]) ** 2);
+    const seconds = this.fixAge.change(pose.now, place);
+    this.latitude = latitude;
+    this.longitude = longitude;
+    this.point = point;
+    this.lag = Math.min(meters, MAX_LAG);
+    const allowed = this.findings.limits['position-jump'].maxSpeed;
+    if (!(meters > allowed * seconds)) return;
+    const measured = Math.round(meters / seconds);
+    const message = `the sensor moves ${Math.round(meters)} m within ${rounded(seconds)} s, at ${measured} m/s or more`;
+    this.findings.add('position-jump', place, { message, measured, allowed, unit: 'm/s' });
+  }
+
+  /** Airspeed has a higher bar than ground speed, since an aircraft may hover or park in a wind. */
+  private stand(pose: Pose, place: Place): void {
+    const { minSpeed, minAirspeed } = this.findings.limits['position-frozen'];
+    const velocity = Math.hypot(pose.get(AT.sensorNorthVelocity), pose.get(AT.sensorEastVelocity));
+    const ground = pose.get(AT.platformGroundSpeed, velocity);
+    const air = pose.get(AT.platformTrueAirspeed);
+    const byAir = Number.isNaN(ground);
+    if (!(byAir ? air > minAirspeed : ground > minSpeed)) this.finish();
+    else if (this.frozen) this.frozen.until = place;
+    else {
+      const speed = byAir ? `an airspeed of ${air} m/s` : `a ground speed of ${Math.round(ground)} m/s`;
+      this.frozen = { since: place, until: place, speed };
+    }
+  }
+
+  private altitude(pose: Pose, place: Place): void {
+    let field = AT.sensorEllipsoidHeightExtended;
+    if (Number.isNaN(pose.get(field))) field = AT.sensorEllipsoidHeight;
+    if (Number.isNaN(pose.get(field))) field = AT.sensorTrueAltitude;
+    const height = pose.get(field);
+    if (!pose.isFresh(field) || Number.isNaN(height)) return;
+    const { minMeters, maxMeters, maxSpeed } = this.findings.limits.altitude;
+    if (height < minMeters || height > maxMeters) {
+      const [kind, allowed] = height < minMeters ? ['low', minMeters] : ['high', maxMeters];
+      const message = `the sensor's height is ${Math.round(height)} m`;
+      this.findings.add('altitude', place, { kind, message, measured: rounded(height), allowed, unit: 'm' });
+    } else if (height === this.height) this.heightAge.repeat(pose.now, place);
+    else {
+      const meters = field === this.heightField ? Math.abs(height - this.height) : 0;
+      const seconds = this.heightAge.change(pose.now, place);
+      this.height = height;
+      this.heightField = field;
+      if (!(meters > maxSpeed * seconds)) return;
+      const message = `the sensor's height changes by ${Math.round(meters)} m within ${rounded(seconds)} s`;
+      const measured = Math.round(meters / seconds);
+      this.findings.add('altitude', place, { message, measured, allowed: maxSpeed, unit: 'm/s' });
+    }
+  }
+}

@@ -1,0 +1,90 @@
+import type { KlvPacket } from '../../flight/packet.js';
+import { type Findings, type Place, rounded } from '../findings.js';
+
+/** Frames sent out of order are never further apart than this, in seconds. */
+const MAX_REORDER = 1;
+
+/** Judges the time stamps of one stream. */
+export class TimeRules {
+  private readonly earliest: number;
+  private readonly latest: number;
+  private stamp = Number.NaN;
+  private time = Number.NaN;
+  private epoch = 0;
+  /** Where the current time stamp first appeared, and where it was last repeated. */
+  private changedAt: Place | undefined;
+  private repeatedAt: Place | undefined;
+  /** Time stamp minus `time`: when they were first compared, and when their drift was last reported. */
+  private origin = Number.NaN;
+  private reported = Number.NaN;
+
+  constructor(private readonly findings: Findings) {
+    const { minYear, maxYear } = findings.limits['time-implausible'];
+    this.earliest = Date.UTC(minYear, 0) * 1000;
+    this.latest = Date.UTC(maxYear + 1, 0) * 1000;
+  }
+
+  /** `stamp` is in microseconds. */
+  check(packet: KlvPacket, place: Place, stamp: number): void {
+    // Bare KLV has no clock but its time stamps.
+    const time = packet.pts === null ? Number.NaN : (packet.time ?? Number.NaN);
+    if (stamp < this.earliest || stamp >= this.latest) this.implausible(place, stamp);
+    if (packet.epoch !== this.epoch) this.origin = Number.NaN;
+    if (stamp === this.stamp) this.repeatedAt = Number.isNaN(time) ? undefined : place;
+    else {
+      this.finish();
+      this.changedAt = place;
+      if (stamp < this.stamp) this.backwards(place, (this.stamp - stamp) / 1e6, this.time - time);
+      // An inferred PTS stands still while there is no video, and then tells nothing.
+      const timed = packet.ptsSource === 'pes' || time > this.time;
+      if (timed) this.drift(place, stamp / 1e6 - time);
+    }
+    this.stamp = stamp;
+    this.time = time;
+    this.epoch = packet.epoch;
+  }
+
+  /** Ends the run of equal time stamps. */
+  finish(): void {
+    const { changedAt: since, repeatedAt } = this;
+    if (!repeatedAt) return;
+    this.repeatedAt = undefined;
+    const measured = rounded((repeatedAt.time ?? 0) - (since?.time ?? 0));
+    const allowed = this.findings.limits['time-frozen'].maxSeconds;
+    if (measured <= allowed) return;
+    this.origin = Number.NaN;
+    const message = `the time stamp stands still for ${measured} s`;
+    this.findings.add('time-frozen', repeatedAt, { message, measured, allowed, unit: 's', since });
+  }
+
+  private implausible(place: Place, stamp: number): void {
+    const { minYear, maxYear } = this.findings.limits['time-implausible'];
+    const date = new Date(stamp / 1000);
+    const measured = Number.isNaN(date.getTime()) ? `${stamp} us after 1970` : date.toISOString();
+    const message = `the time stamp is ${measured}`;
+    this.findings.add('time-implausible', place, { message, measured, allowed: `${minYear} to ${maxYear}` });
+  }
+
+  private backwards(place: Place, measured: number, ptsStepBack: number): void {
+    const allowed = this.findings.limits['time-backwards'].maxSeconds;
+    if (measured <= allowed) return;
+    const harmless = measured < MAX_REORDER && ptsStepBack > measured / 2;
+    if (!harmless) this.origin = Number.NaN;
+    const cause = harmless ? 'The PTS steps back with it: the KLV follows the decode order of the video.' : undefined;
+    const message = `the time stamp steps back ${measured} s`;
+    this.findings.add('time-backwards', place, { message, measured, allowed, unit: 's', harmless, cause });
+  }
+
+  /** Counts once for each further `maxSeconds` that the clocks move apart. */
+  private drift(place: Place, lead: number): void {
+    if (Number.isNaN(this.origin)) this.origin = this.reported = lead;
+    const allowed = this.findings.limits['time-drift'].maxSeconds;
+    const drift = rounded(lead - this.origin);
+    const measured = Math.abs(drift);
+    if (!(measured > allowed)) return;
+    const count = this.reported === this.origin || Math.abs(lead - this.reported) > allowed ? 1 : 0;
+    if (count) this.reported = lead;
+    const message = `the time stamp ${drift > 0 ? 'gains' : 'loses'} ${measured} s against the PTS`;
+    this.findings.add('time-drift', place, { message, measured, allowed, unit: 's', count });
+  }
+}

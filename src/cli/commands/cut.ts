@@ -1,0 +1,55 @@
+import type { Command } from 'commander';
+import type { Moment } from '../../flight/moment.js';
+import { withOutput } from '../../io/output.js';
+import { ClipCopier, ClipFinder } from '../../remux/clip.js';
+import { Failure } from '../failure.js';
+import { Log, type LogLevel } from '../log.js';
+import { momentArgument, secondsOf } from '../moment.js';
+import { logLevelOption, outputOption, programOption } from '../options.js';
+import { scan } from '../scan.js';
+import { survey } from '../survey.js';
+
+interface CutFlags {
+  from?: Moment;
+  to?: Moment;
+  program?: number[];
+  output?: string;
+  logLevel: LogLevel;
+}
+
+export function register(program: Command): void {
+  program
+    .command('cut')
+    .description('copy a clip that starts at a key frame, with its KLV')
+    .argument('<file>', 'an MPEG-TS file')
+    .option(
+      '--from <moment>',
+      'seconds, mm:ss or a UTC time; the clip starts at the key frame before it',
+      momentArgument,
+    )
+    .option('--to <moment>', 'where it ends', momentArgument)
+    .addOption(programOption())
+    .addOption(outputOption())
+    .addOption(logLevelOption())
+    .addHelpText('after', '\nExample:\n  klvdump cut flight.ts --from 1:30 --to 2:00 -o clip.ts')
+    .action(cut);
+}
+
+async function cut(file: string, flags: CutFlags): Promise<void> {
+  const from = flags.from ? await secondsOf(flags.from, file, flags.program) : 0;
+  const to = flags.to ? await secondsOf(flags.to, file, flags.program) : Infinity;
+  if (to < from) throw new Failure('--to is before --from.');
+  const finder = new ClipFinder(from, to, flags.program?.[0]);
+  await survey(file, flags.output, finder.observer);
+  const bounds = finder.result();
+  if (!bounds)
+    throw new Failure(`${file}: no video with a key frame lies there. \`klvdump locate --frame 0\` shows its span.`, 1);
+  const log = new Log(flags.logLevel);
+  await withOutput(flags.output, [file], async (out) => {
+    const copier = new ClipCopier(bounds, (bytes) => out.bytes(bytes));
+    await scan(file, { onPacket() {}, observer: copier }, { log, done: () => copier.done });
+    copier.flush();
+  });
+  log.summary(file);
+  log.say('info', `${file}: copied ${bounds.first.time} s to ${bounds.last.time} s`);
+}

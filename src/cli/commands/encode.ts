@@ -1,0 +1,61 @@
+import type { Command } from 'commander';
+import { readTelemetry, TelemetryError } from '../../import/telemetry.js';
+import { openInput } from '../../io/input.js';
+import { withOutput } from '../../io/output.js';
+import { type DefineFlags, defineOption, setsFor } from '../define.js';
+import { Failure, inputFailure } from '../failure.js';
+import { Log } from '../log.js';
+import { logLevelOption, outputOption } from '../options.js';
+import { displayName } from '../scan.js';
+
+interface EncodeFlags extends DefineFlags {
+  output?: string;
+  logLevel: ConstructorParameters<typeof Log>[0];
+}
+
+const EXAMPLES = `
+Examples:
+  klvdump encode flight.csv -o flight.klv
+  klvdump flight.ts | jq -c '.fields.missionId = "DEMO"' | klvdump encode -o edited.klv`;
+
+export function register(program: Command): void {
+  program
+    .command('encode')
+    .description("turn JSON records, LibMISB's JSON or a CSV flight log into KLV")
+    .argument('[file]', 'the telemetry; - or none reads standard input', '-')
+    .addOption(outputOption())
+    .addOption(defineOption())
+    .addOption(logLevelOption())
+    .addHelpText('after', EXAMPLES)
+    .action(encode);
+}
+
+async function encode(name: string, { output, logLevel, define }: EncodeFlags): Promise<void> {
+  if (name === '-' && process.stdin.isTTY) throw new Failure('encode needs a file, or telemetry on standard input.');
+  if ((output ?? '-') === '-' && process.stdout.isTTY) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
+  const sets = setsFor({ define });
+  const log = new Log(logLevel);
+  const shown = displayName(name);
+  const warn = (message: string) => log.say('warn', `${shown}: ${message}`);
+  try {
+    await withOutput(output, [name], async (out) => {
+      const { chunks } = await openInput(name);
+      // What is encoded goes out before more is awaited, so that a live pipe is not held up.
+      async function* flushing() {
+        for await (const chunk of chunks) {
+          yield chunk;
+          out.flush();
+        }
+      }
+      let count = 0;
+      for await (const { bytes } of readTelemetry(flushing(), { sets, warn })) {
+        out.bytes(bytes);
+        count++;
+      }
+      if (count === 0) throw new Failure(`${shown}: there are no records to encode.`, 1);
+      log.say('info', `${shown}: ${count} KLV packets written`);
+    });
+  } catch (error) {
+    throw error instanceof TelemetryError ? new Failure(`${shown}: ${error.message}`) : inputFailure(shown, error);
+  }
+}

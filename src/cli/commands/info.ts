@@ -1,0 +1,43 @@
+import { isatty } from 'node:tty';
+import { type Command, Option } from 'commander';
+import { printable } from '../../base/terminal.js';
+import { withOutput } from '../../io/output.js';
+import { Log, type LogLevel } from '../log.js';
+import { logLevelOption, outputOption } from '../options.js';
+import { displayName, scan } from '../scan.js';
+
+interface InfoOptions {
+  format: 'text' | 'json';
+  output?: string;
+  logLevel: LogLevel;
+}
+
+const EXAMPLES = `
+Examples:
+  klvdump info flight.ts
+  klvdump info flight.ts --format json | jq '.programs[].streams[].klv.boundingBox'`;
+
+async function printInfo(name: string, { format, output, logLevel }: InfoOptions): Promise<void> {
+  const { InfoCollector } = await import('../../info/collector.js');
+  const { infoText } = await import('../../info/text.js');
+  await withOutput(output, [name], async (out) => {
+    const collector = new InfoCollector();
+    const info = collector.summary(await scan(name, collector, { log: new Log(logLevel) }));
+    out.text(format === 'json' ? `${printable(JSON.stringify(info))}\n` : infoText(displayName(name), info));
+  });
+}
+
+export function register(program: Command): void {
+  program
+    .command('info')
+    .description('tell what is in a recording: its programs, streams and KLV')
+    .argument('[file]', 'MPEG-TS or bare KLV; - is standard input')
+    .addOption(new Option('-f, --format <format>', 'how to print it').choices(['text', 'json']).default('text'))
+    .addOption(outputOption())
+    .addOption(logLevelOption())
+    .addHelpText('after', EXAMPLES)
+    .action((file: string | undefined, options: InfoOptions, command: Command) => {
+      if (file === undefined && isatty(0)) command.error('error: name a file');
+      return printInfo(file ?? '-', options);
+    });
+}

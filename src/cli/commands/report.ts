@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { withOutput } from '../../io/output.js';
+import { Failure } from '../failure.js';
+import { addPageOptions, type PageOptions, readFlight, toHtml } from '../flight-page.js';
+import { outputOption } from '../options.js';
+
+export function register(program: Command): void {
+  const command = program
+    .command('report')
+    .description('write a self-contained HTML page with the map, charts and findings of a flight')
+    .argument('<file>', 'a recording, or - for standard input')
+    .addOption(outputOption());
+  addPageOptions(command).action(async (name: string, options: PageOptions & { output?: string }) => {
+    if (options.output === undefined && process.stdout.isTTY) {
+      throw new Failure('a report is an HTML page. Name a file for it: -o flight.html');
+    }
+    await withOutput(options.output, [name, options.config ?? [], options.define ?? []].flat(), async (out) =>
+      out.text(await toHtml((await readFlight(name, options)).data)),
+    );
+  });
+}

@@ -1,0 +1,14 @@
+import type { Command } from 'commander';
+import { recordSchema } from '../../export/schema.js';
+import { withOutput } from '../../io/output.js';
+import { type DefineFlags, defineOption, setsFor } from '../define.js';
+
+export function register(program: Command): void {
+  program
+    .command('schema')
+    .description('print the JSON Schema of a record')
+    .addOption(defineOption())
+    .action((flags: DefineFlags) =>
+      withOutput(undefined, [], (out) => out.text(`${JSON.stringify(recordSchema(setsFor(flags)), null, 2)}\n`)),
+    );
+}

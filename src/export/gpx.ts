@@ -1,0 +1,18 @@
+import type { TrackPoint } from '../geo/features.js';
+import { degrees, escapeMarkup, type MapFormat, nameOf } from './map.js';
+
+function trackPoint({ latitude, longitude, msl, timeStamp }: TrackPoint): string {
+  const members = `${msl === undefined ? '' : `<ele>${msl}</ele>`}${timeStamp ? `<time>${timeStamp}</time>` : ''}`;
+  // GPX has no longitude 180, and no exponents.
+  return `<trkpt lat="${latitude.toFixed(9)}" lon="${Math.min(degrees(longitude), 179.999999999).toFixed(9)}">${members}</trkpt>\n`;
+}
+
+/** The sensor's track alone. */
+export const gpx: MapFormat = {
+  head: '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="klvdump" xmlns="http://www.topografix.com/GPX/1/1">\n',
+  feature: (feature) =>
+    feature.kind === 'sensor-track'
+      ? `<trk><name>${escapeMarkup(nameOf(feature))}</name><trkseg>\n${feature.points.map(trackPoint).join('')}</trkseg></trk>\n`
+      : '',
+  tail: '</gpx>\n',
+};

@@ -1,0 +1,85 @@
+import type { Codec, Schema } from '../../klv/codec.js';
+
+export const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
+/** The digits after the point that a count in each unit needs to become microseconds. */
+export const TIME_UNITS: Record<string, number | undefined> = { s: 6, ms: 3, us: 0 };
+
+/** What a text is to become: a codec's value, or a member that only a schema describes. */
+export type Target = Pick<Codec<unknown>, 'schema' | 'time' | 'set'>;
+
+const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const BOOLEANS = new Map([
+  ['true', true],
+  ['yes', true],
+  ['1', true],
+  ['false', false],
+  ['no', false],
+  ['0', false],
+]);
+
+const typeOf = (schema: Schema = {}) => [schema.type].flat()[0];
+
+/** Turns the texts of one file into values. It learns the file's decimal mark, which settles `1,234` and `1.234`. */
+export class TypedText {
+  private mark: string | undefined;
+
+  /** `likelyMark` counts until a number shows the mark. */
+  constructor(private readonly likelyMark?: string) {}
+
+  value(text: string, { schema, time }: Target, timeUnit?: string): unknown {
+    const type = typeOf(schema);
+    if (time) return timeOf(text.trim(), timeUnit);
+    if (type === 'string') return text;
+    if (type === 'number' || type === 'integer') return this.number(text.trim());
+    if (type === 'boolean') return BOOLEANS.get(text.toLowerCase()) ?? text;
+    if (/^[[{]/.test(text)) return JSON.parse(text);
+    return NUMBER.test(text) ? this.number(text) : text;
+  }
+
+  private number(text: string): number | string {
+    // Digits keep an integer exact beyond 2^53.
+    if (/^-?\d{16,}$/.test(text) && !Number.isSafeInteger(Number(text))) return text;
+    const signed = text.replace('\u2212', '-');
+    const [, whole, group, rest = ''] =
+      /^([+-]?[1-9]\d{0,2}(?:([.,'’\s])\d{3})(?:\2\d{3})*)([.,]\d+)?$/.exec(signed) ?? [];
+    const isAmbiguous = whole !== undefined && rest === '' && /^[+-]?\d+[.,]\d+$/.test(whole);
+    if (isAmbiguous && group !== (this.mark ?? (group === '.' ? '.' : this.likelyMark))) {
+      throw new RangeError(
+        `"${text}" may have a decimal mark or a thousands separator. Write numbers without separators`,
+      );
+    }
+    const bare = whole === undefined || isAmbiguous || rest[0] === group ? signed : whole.replaceAll(group, '') + rest;
+    const plain = bare.replace(',', '.');
+    if (!NUMBER.test(plain)) throw new RangeError(`expected a number, not ${JSON.stringify(text)}`);
+    if (!isAmbiguous) this.mark = /[.,]/.exec(bare)?.[0] ?? this.mark;
+    return Number(plain);
+  }
+}
+
+/** Brings the unambiguous ways to write a time to ISO 8601, and a count since 1970 to microseconds. */
+function timeOf(text: string, unit?: string): string {
+  const count = /^(\d+)(?:[.,](\d+))?$/.exec(text);
+  if (count) {
+    const [, whole, fraction = ''] = count;
+    if (unit === undefined && whole.length < 15) {
+      throw new RangeError(
+        `${text} is too small for microseconds since 1970. End the column's name with (s), (ms) or (us)`,
+      );
+    }
+    const digits = TIME_UNITS[unit ?? 'us'] ?? 0;
+    return (whole + fraction.padEnd(digits, '0').slice(0, digits)).padStart(16, '0');
+  }
+  const two = (part: string | number) => String(part).padStart(2, '0');
+  const month = (name: string) => 1 + MONTHS.findIndex((known) => known.toLowerCase() === name.toLowerCase());
+  return text
+    .replace(
+      /^([a-z]{3})[a-z]*\.? +(\d\d?), (\d{4})\.?/i,
+      (_, name, day, year) => `${year}-${two(month(name))}-${two(day)}`,
+    )
+    .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, (_, day, number, year) => `${year}-${two(number)}-${two(day)}`)
+    .replace(/^(\d{4})\/(\d\d?)\/(\d\d?)/, (_, year, number, day) => `${year}-${two(number)}-${two(day)}`)
+    .replace(/ (\d:)/, ' 0$1')
+    .replace(/ ?(UTC|GMT|Z)$/i, 'Z')
+    .replace(/ ?([+-]\d\d):?(\d\d)$/, '$1:$2')
+    .toUpperCase();
+}

@@ -1,0 +1,117 @@
+import { concat } from '../base/bytes.js';
+import { buildCell, buildPes, buildPmt, klvStream, Packetizer } from '../transport/packetizer.js';
+import type { PesHeader } from '../transport/pes-header.js';
+import { PMT_TABLE_ID, type Program } from '../transport/programs.js';
+import type { Observer, Stream } from '../transport/stream.js';
+import { NULL_PID, PACKET_SIZE } from '../transport/sync.js';
+import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
+
+export interface TimedPacket {
+  /** Seconds since the first video frame. */
+  time: number;
+  bytes: Uint8Array;
+}
+
+export interface RemuxPlan {
+  /** PIDs to leave out. */
+  remove: ReadonlySet<number>;
+  /** PIDs whose PMTs are written anew. */
+  pmtPids: ReadonlySet<number>;
+  add?: { program: number; pid: number; synchronous: boolean; packets: Iterator<TimedPacket, undefined> };
+}
+
+/** The most KLV that one PES takes, with its header and a cell's. */
+const MAX_FRAGMENT = 0xffff - 8 - 5;
+const METADATA_POINTER = 0x25;
+
+/** Observes a demuxer and writes its stream again, less some PIDs and with a KLV stream added. */
+export class Remuxer implements Observer {
+  private readonly packetizer = new Packetizer();
+  private readonly pmts = new Map<number, Uint8Array>();
+  private next: TimedPacket | undefined;
+  private cells = 0;
+  /** The latest frame: its PTS and time, and the time that asynchronous KLV behind it is read to have. */
+  private last: { pts: number; time: number; slot: number } | undefined;
+  /** The first frame's PTS minus its DTS, and the time between frames, in seconds. */
+  private delay: number | undefined;
+  private step = 0;
+
+  constructor(
+    private readonly plan: RemuxPlan,
+    private readonly write: (bytes: Uint8Array) => void,
+  ) {
+    this.next = plan.add?.packets.next().value;
+  }
+
+  packet(bytes: Uint8Array, at: number): void {
+    const pid = ((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID;
+    if (!this.plan.remove.has(pid) && !this.plan.pmtPids.has(pid)) this.write(bytes.subarray(at, at + PACKET_SIZE));
+  }
+
+  /** A PID that goes may carry the program's clock, which stays. */
+  pcr(pid: number, pcr: number): void {
+    if (this.plan.remove.has(pid) || this.plan.pmtPids.has(pid))
+      this.write(this.packetizer.unit(pid, new Uint8Array(0), { pcr }));
+  }
+
+  program(program: Program): void {
+    const { remove, add } = this.plan;
+    const streams = program.streams.filter((stream) => !remove.has(stream.pid));
+    const descriptors =
+      streams.length < program.streams.length ? withoutKlvPointers(program.descriptors) : program.descriptors;
+    if (add?.program === program.number) streams.push(klvStream(add.pid, add.synchronous));
+    this.pmts.set(program.number, buildPmt({ ...program, descriptors, streams }));
+  }
+
+  table(pid: number, tableId: number, _offset: number, program: number | null): void {
+    const pmt = tableId === PMT_TABLE_ID && this.plan.pmtPids.has(pid) && this.pmts.get(program ?? -1);
+    if (pmt) this.write(this.packetizer.section(pid, pmt));
+  }
+
+  /** Each packet goes behind the start of the frame nearest to it in time. */
+  frame(stream: Stream, { pts, dts }: PesHeader, time: number): void {
+    if (stream.program !== this.plan.add?.program || pts === null) return;
+    const wait = ticksBetween(pts, dts ?? pts) / TICKS_PER_SECOND;
+    this.delay ??= wait;
+    const slot = time - wait + this.delay;
+    if (this.last && slot > this.last.slot) this.step = Math.min(1, slot - this.last.slot);
+    this.last = { pts, time, slot };
+    this.writeUpTo(slot + this.step / 2 + 1e-6);
+  }
+
+  /** Writes the packets that are left, and returns how many of them lie beyond the video's end. */
+  end(): number {
+    this.writeUpTo((this.last?.slot ?? 0) + this.step);
+    return this.writeUpTo(Infinity);
+  }
+
+  private writeUpTo(limit: number): number {
+    const { last, plan } = this;
+    let count = 0;
+    for (
+      ;
+      plan.add && last && this.next && this.next.time <= limit;
+      this.next = plan.add.packets.next().value, count++
+    ) {
+      const { bytes, time } = this.next;
+      const pts = last.pts + (time - last.time) * TICKS_PER_SECOND;
+      for (let at = 0; at < bytes.length; at += MAX_FRAGMENT) {
+        const fragment = bytes.subarray(at, at + MAX_FRAGMENT);
+        const pes = plan.add.synchronous
+          ? buildPes(0xfc, buildCell(fragment, this.cells++, at === 0, at + MAX_FRAGMENT >= bytes.length), { pts })
+          : buildPes(0xbd, fragment, { aligned: at === 0 });
+        this.write(this.packetizer.unit(plan.add.pid, pes));
+      }
+    }
+    return count;
+  }
+}
+
+function withoutKlvPointers(loop: Uint8Array): Uint8Array {
+  const kept: Uint8Array[] = [];
+  for (let at = 0; at + 2 <= loop.length; at += 2 + loop[at + 1]) {
+    const descriptor = loop.subarray(at, at + 2 + loop[at + 1]);
+    if (loop[at] !== METADATA_POINTER || !String.fromCharCode(...descriptor).includes('KLVA')) kept.push(descriptor);
+  }
+  return concat(kept);
+}

@@ -1,0 +1,97 @@
+import type { Finding, Place } from '../check/findings.js';
+import type { KlvRecord } from '../flight/record.js';
+import type { SetDefinition } from '../klv/set.js';
+import { toJson } from './html.js';
+import { Markings } from './markings.js';
+import { lastAtOrBefore, type PageData, type PageFinding } from './model.js';
+import { TelemetryCollector } from './telemetry.js';
+import { unitsOf } from './units.js';
+
+export const MAX_STREAMS = 8;
+/** Bytes of records on the page, which leaves room for the rest within 10 MB. */
+const BUDGET = 8_000_000;
+
+const sizeOf = (value: unknown) => new TextEncoder().encode(toJson(value)).length;
+
+/** Gathers what the page shows of a recording, in bounded memory. */
+export class PageCollector {
+  /** After `finish`, in the order of the page's streams. */
+  readonly streams: TelemetryCollector[] = [];
+  /** Records of streams beyond the most that a page holds. */
+  leftOut = 0;
+  /** Records that no known set describes. */
+  unknown = 0;
+  private readonly markings = new Markings();
+  private readonly videoEnds = new Map<number | null, number>();
+
+  constructor(readonly sets: readonly SetDefinition[]) {}
+
+  add(record: KlvRecord): void {
+    const { standard, pid, program } = record;
+    if (standard === null || record.key !== undefined) {
+      this.unknown++;
+      return;
+    }
+    if (record.checksum !== 'bad') this.markings.add(record);
+    let stream = this.streams.find((other) => other.pid === pid && other.standard === standard);
+    if (!stream && this.streams.length < MAX_STREAMS) {
+      stream = new TelemetryCollector(standard, pid, program);
+      this.streams.push(stream);
+    }
+    if (stream) stream.add(record);
+    else this.leftOut++;
+  }
+
+  addFrame(program: number | null, time: number): void {
+    this.videoEnds.set(program, Math.max(this.videoEnds.get(program) ?? time, time));
+  }
+
+  finish(name: string, findings: Finding[]): PageData {
+    this.streams.sort((a, b) => b.positions - a.positions);
+    let budget = BUDGET;
+    // What the lesser streams leave of their share goes to the main one.
+    const streams = this.streams.toReversed().map((collector, done, all) => {
+      const stream = collector.finish(budget / (all.length - done), sizeOf);
+      budget -= sizeOf(stream);
+      return stream;
+    });
+    const start = Math.min(0, ...this.streams.map((stream) => stream.start));
+    return {
+      name,
+      start,
+      end: Math.max(
+        start + 0.1,
+        ...this.streams.flatMap(({ end, program }) => [end, this.videoEnds.get(program) ?? end]),
+      ),
+      markings: this.markings.list(),
+      streams: streams.reverse(),
+      units: unitsOf(this.sets.filter((set) => streams.some(({ standard }) => standard === set.standard))),
+      findings: findings.map((finding) => this.toPage(finding)),
+    };
+  }
+
+  private toPage({ rule, severity, count, message, cause, first, last }: Finding): PageFinding {
+    const [from, to] = [this.timeOf(first), this.timeOf(last)];
+    const span: PageFinding['span'] = from === undefined ? undefined : [from, Math.max(from, to ?? from)];
+    return {
+      rule,
+      severity,
+      count,
+      message: first.pid === null ? message : `PID ${first.pid}: ${message}`,
+      cause,
+      span,
+    };
+  }
+
+  private timeOf({ time, offset }: Place): number | undefined {
+    const [{ kept, sampler }] = this.streams;
+    if (time !== null && !sampler.shifted) return time;
+    if (offset === null) return undefined;
+    return kept[
+      Math.max(
+        lastAtOrBefore(kept, offset, (sample) => sample.offset),
+        0,
+      )
+    ]?.moment.time;
+  }
+}

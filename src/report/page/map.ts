@@ -1,0 +1,137 @@
+import * as L from 'leaflet';
+import type { LatLon, Moment } from '../model.js';
+import type { Cursor } from './cursor.js';
+import { byId, element } from './dom.js';
+import { addGraticule, landLayer, unwrap } from './world.js';
+
+/** Closer than this, the coarse coastline would put land in the sea. */
+const MAX_COAST_ZOOM = 8;
+
+const shape = (kind: string, options: L.PathOptions) => ({
+  className: `shape ${kind}`,
+  interactive: false,
+  smoothFactor: 0.3,
+  ...options,
+});
+
+/** The tracks, and the aircraft with what it sees at the cursor. */
+export class FlightMap {
+  private readonly map = L.map('map', { attributionControl: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 20 });
+  private readonly arrow = element('div', 'arrow');
+  private readonly aircraft = L.marker([0, 0], {
+    icon: L.divIcon({ className: 'aircraft', html: this.arrow, iconSize: [20, 20] }),
+    interactive: false,
+    keyboard: false,
+  });
+  private readonly seen = L.layerGroup();
+  /** The longitude around which the flight is drawn in one piece. */
+  private readonly meridian: number;
+
+  constructor(
+    moments: Moment[],
+    private readonly cursor: Cursor,
+    tiles?: string,
+  ) {
+    const { map } = this;
+    const anchors = moments.flatMap(({ sensor, center, targets }) =>
+      [sensor ?? center ?? targets?.[0]].filter((p) => p !== undefined),
+    );
+    this.meridian = anchors[anchors.length >> 1]?.[1] ?? 0;
+    const points = moments
+      .flatMap(({ sensor, center, targets = [] }) => [sensor, center, ...targets])
+      .filter((p) => p !== undefined);
+    const bounds = L.latLngBounds(points.map((point) => this.place(point)));
+    const fit = () =>
+      points.length > 0
+        ? map.fitBounds(bounds, { padding: [45, 45], maxZoom: 17, animate: false })
+        : map.setView([20, 0], 1);
+    addGraticule(map);
+    this.addBackground(tiles);
+    fit();
+    L.control.scale({ imperial: false }).addTo(map);
+    L.polyline(this.lines(moments, 'center'), shape('center', { weight: 1.5 })).addTo(map);
+    L.polyline(this.lines(moments, 'sensor'), shape('sensor', { weight: 3 })).addTo(map);
+    this.seen.addTo(map);
+    map.on('click', ({ containerPoint }) => this.seekNear(moments, containerPoint));
+    byId('fit').onclick = fit;
+    byId('map-note').hidden = points.length > 0;
+    byId('overview').hidden = points.length === 0;
+    if (points.length > 0) addOverview(bounds.getCenter());
+    new ResizeObserver(() => map.invalidateSize()).observe(byId('map'));
+  }
+
+  show(moment: Moment | undefined, targets: LatLon[]): void {
+    const { aircraft, arrow, seen } = this;
+    const [sensor, center] = [moment?.sensor, moment?.center].map((point) => point && this.place(point));
+    seen.clearLayers();
+    if (moment?.footprint) {
+      const corners = moment.footprint.map((corner) => this.place(corner));
+      L.polygon(corners, shape('footprint', { weight: 1.5, fillOpacity: 0.2 })).addTo(seen);
+    }
+    if (sensor && center) L.polyline([sensor, center], shape('center', { weight: 1, dashArray: '4 4' })).addTo(seen);
+    if (center) L.circleMarker(center, { radius: 3, ...shape('center', { fillOpacity: 1 }) }).addTo(seen);
+    for (const target of targets) {
+      L.circleMarker(this.place(target), { radius: 3, ...shape('target', { weight: 1.5 }) }).addTo(seen);
+    }
+    if (!sensor) return void aircraft.remove();
+    aircraft.setLatLng(sensor).addTo(this.map);
+    arrow.classList.toggle('no-heading', moment?.heading === undefined);
+    arrow.style.rotate = `${moment?.heading ?? 0}deg`;
+    arrow.role = 'img';
+    arrow.ariaLabel = `Sensor at ${moment?.sensor?.join(', ')}`;
+    if (this.cursor.playing && !this.map.getBounds().contains(sensor)) this.map.panTo(sensor, { animate: false });
+  }
+
+  private addBackground(tiles: string | undefined): void {
+    const { map } = this;
+    const land = landLayer();
+    map.on('moveend', () => {
+      const closeUp = byId('map').classList.toggle('close-up', map.getZoom() > MAX_COAST_ZOOM);
+      if (closeUp) land.remove();
+      else land.addTo(map);
+    });
+    if (!tiles) return;
+    map.createPane('basemap').style.zIndex = '300';
+    L.tileLayer(tiles, { pane: 'basemap', maxZoom: 20, maxNativeZoom: 19 }).addTo(map);
+  }
+
+  private place([latitude, longitude]: LatLon): LatLon {
+    return [latitude, unwrap(longitude, this.meridian)];
+  }
+
+  /** A track, broken where telemetry or the position is missing. */
+  private lines(moments: Moment[], kind: 'sensor' | 'center'): LatLon[][] {
+    const lines: LatLon[][] = [];
+    moments.forEach((moment, at) => {
+      const point = moment[kind];
+      if (!point) return;
+      if (moment.afterGap || !moments[at - 1]?.[kind]) lines.push([]);
+      lines[lines.length - 1].push(this.place(point));
+    });
+    return lines;
+  }
+
+  private seekNear(moments: Moment[], click: L.Point): void {
+    let nearest = { pixels: 20, time: this.cursor.time };
+    for (const { sensor, time } of moments) {
+      const pixels = sensor ? this.map.latLngToContainerPoint(this.place(sensor)).distanceTo(click) : Infinity;
+      if (pixels < nearest.pixels) nearest = { pixels, time };
+    }
+    this.cursor.seek(nearest.time);
+  }
+}
+
+/** A small map that says where in the world this is. */
+function addOverview(place: L.LatLng): void {
+  const still = {
+    dragging: false,
+    scrollWheelZoom: false,
+    doubleClickZoom: false,
+    touchZoom: false,
+    boxZoom: false,
+    keyboard: false,
+  };
+  const map = L.map('overview', { ...still, zoomControl: false, attributionControl: false }).setView(place, 1);
+  landLayer().addTo(map);
+  L.circleMarker(place, { radius: 3, ...shape('sensor', { fillOpacity: 1 }) }).addTo(map);
+}

@@ -1,0 +1,53 @@
+import { type Box, type PageData, TARGET_LIFETIME, type Telemetry } from '../model.js';
+import { Charts } from './charts.js';
+import { addControls, addTheme } from './controls.js';
+import { Cursor } from './cursor.js';
+import { byId } from './dom.js';
+import { FlightMap } from './map.js';
+import { Moments } from './moments.js';
+import { showFields, showFindings, showHeader } from './panels.js';
+
+/** Adds the video, and gives back what draws boxes over it. */
+export type AddPicture = (data: PageData, stream: Telemetry, cursor: Cursor) => (boxes: Box[]) => void;
+
+export function startPage(addPicture?: AddPicture): void {
+  const data: PageData = JSON.parse(byId('flight').textContent ?? '');
+  const stream = data.streams[Number(/stream=(\d+)/.exec(location.hash)?.[1])] ?? data.streams[0];
+  const cursor = new Cursor(data.start, data.end);
+  const redraw = () => cursor.move(cursor.time);
+  // Targets may travel in a stream of their own.
+  const others = data.streams.filter(
+    (other) => other !== stream && other.standard === 'ST 0903' && other.program === stream.program,
+  );
+  const sources = [stream, ...others].map(
+    (source) => new Moments(source, data.videos && { stream: data.streams.indexOf(source), onLoad: redraw }),
+  );
+  showHeader(data, stream);
+  showFindings(data.findings, cursor);
+  addControls(cursor, stream.moments);
+  const showBoxes = addPicture?.(data, stream, cursor);
+  const charts = new Charts(stream, cursor);
+  addTheme(() => requestAnimationFrame(() => charts.repaint()));
+  const map = new FlightMap(stream.moments, cursor, data.tiles);
+
+  let shown: unknown[] = [];
+  cursor.on('move', () => {
+    const all = sources.map((source) => source.at(cursor.time));
+    const [found] = all;
+    const fresh = all.flatMap((each) =>
+      each && cursor.time - each.moment.time <= TARGET_LIFETIME ? [each.moment] : [],
+    );
+    charts.show(found?.moment);
+    const state = [found?.moment, fresh.length, ...fresh];
+    if (state.every((part, at) => part === shown[at])) return;
+    shown = state;
+    map.show(
+      found?.moment,
+      fresh.flatMap((moment) => moment.targets ?? []),
+    );
+    showBoxes?.(fresh.flatMap((moment) => moment.boxes ?? []));
+    showFields(found, data.units);
+  });
+  byId('filter').oninput = () => showFields(sources[0].at(cursor.time), data.units);
+  cursor.seek((stream.moments.find((moment) => moment.sensor) ?? stream.moments[0])?.time ?? data.start);
+}

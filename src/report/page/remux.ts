@@ -1,0 +1,86 @@
+import { H264Stream, type NalUnit } from 'mux.js/lib/codecs/h264.js';
+import { concatenateNalData, generateSampleTable } from 'mux.js/lib/mp4/frame-utils.js';
+import { initSegment, mdat, moof } from 'mux.js/lib/mp4/mp4-generator.js';
+import { UNIT_HEADER_SIZE } from '../model.js';
+
+/** MP4 has no negative times, and the first frames are decoded before 0: so many seconds are added to all. */
+export const HEADROOM = 100;
+
+const NAL = { idr: 5, sei: 6, sps: 7, pps: 8 };
+const RECOVERY_POINT = 6;
+/** Chromium starts at a recovery point only if it says that the picture is whole at once, so all are made to. */
+const INSTANT_RECOVERY: NalUnit = {
+  nalUnitTypeCode: NAL.sei,
+  data: Uint8Array.of(NAL.sei, RECOVERY_POINT, 1, 0xc4, 0x80),
+};
+const ticks = (seconds: number) => Math.round((seconds + HEADROOM) * 90_000);
+
+export interface Frame {
+  /** Seconds. */
+  pts: number;
+  dts: number;
+  nals: NalUnit[];
+  /** Whether decoding can begin here. */
+  keyFrame: boolean;
+}
+
+/** The frames of a chunk as the server sends it. */
+export function readFrames(chunk: ArrayBuffer): Frame[] {
+  const view = new DataView(chunk);
+  const parser = new H264Stream();
+  const frames: Frame[] = [];
+  let nals: NalUnit[] = [];
+  parser.on('data', (nal) => nals.push(isRecoveryPoint(nal) ? INSTANT_RECOVERY : nal));
+  for (let at = 0; at < chunk.byteLength; ) {
+    const data = new Uint8Array(chunk, at + UNIT_HEADER_SIZE, view.getUint32(at + 16));
+    nals = [];
+    parser.push({ type: 'video', data });
+    parser.flush();
+    if (nals.length > 0)
+      frames.push({ pts: view.getFloat64(at), dts: view.getFloat64(at + 8), nals, keyFrame: nals.some(isEntry) });
+    at += UNIT_HEADER_SIZE + data.length;
+  }
+  return frames;
+}
+
+/** Encoders with open GOPs or intra refresh send a recovery point in place of an IDR picture. */
+function isRecoveryPoint({ nalUnitTypeCode, data }: NalUnit): boolean {
+  if (nalUnitTypeCode !== NAL.sei) return false;
+  let at = 1;
+  while (at < data.length && data[at] !== RECOVERY_POINT) at += 2 + data[at + 1];
+  return at < data.length;
+}
+
+const isEntry = (nal: NalUnit) => nal.nalUnitTypeCode === NAL.idr || nal === INSTANT_RECOVERY;
+
+/** The parameter sets among some frames, as an MP4 track and its media type. */
+export function describeTrack(frames: Frame[]) {
+  const ofType = (frame: Frame | undefined, type: number) =>
+    frame?.nals.filter((nal) => nal.nalUnitTypeCode === type) ?? [];
+  const [[sps], pps] = [NAL.sps, NAL.pps].map((type) =>
+    ofType(
+      frames.find((frame) => ofType(frame, type).length > 0),
+      type,
+    ),
+  );
+  if (!sps || pps.length === 0) return undefined;
+  const profile = [...sps.data.subarray(1, 4)].map((byte) => byte.toString(16).padStart(2, '0')).join('');
+  const track = { ...sps.config, id: 1, type: 'video', sps: [sps.data], pps: pps.map((nal) => nal.data) };
+  return { mediaType: `video/mp4; codecs="avc1.${profile}"`, init: initSegment([track]) };
+}
+
+/** One fragment of MP4. */
+export function toFragment(frames: Frame[]): Uint8Array<ArrayBuffer>[] {
+  let duration = 3000;
+  const gop = frames.map(({ pts, dts, nals, keyFrame }, at) => {
+    if (frames[at + 1]) duration = Math.max(ticks(frames[at + 1].dts) - ticks(dts), 1);
+    const byteLength = nals.reduce((sum, nal) => sum + nal.data.length, 0);
+    return Object.assign([...nals], { pts: ticks(pts), dts: ticks(dts), duration, byteLength, keyFrame });
+  });
+  const gops = Object.assign([gop], {
+    byteLength: gop.reduce((sum, frame) => sum + frame.byteLength, 0),
+    nalCount: gop.reduce((sum, frame) => sum + frame.length, 0),
+  });
+  const track = { id: 1, type: 'video', baseMediaDecodeTime: gop[0].dts, samples: generateSampleTable(gops) };
+  return [moof(0, [track]), mdat(concatenateNalData(gops))];
+}
