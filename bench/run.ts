@@ -1,15 +1,15 @@
-// `npm run bench -- [--scale 0.1] [section...]`: klvdump beside its peers. docs/performance.md has the method.
+// `npm run bench -- [--scale 0.1] [--rounds 3] [section...]`: klvdump beside its peers. docs/performance.md has the method.
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { isInstalled, KLVDUMP, peakMemory, printTable, timeInTurn } from './measure.js';
-import { recordings, writeRecording } from './recordings.js';
+import { type RecordingName, recordings, writeRecording } from './recordings.js';
 import { udpRun } from './udp.js';
 
 const { values, positionals } = parseArgs({
-  options: { scale: { type: 'string', default: '1' } },
+  options: { scale: { type: 'string', default: '1' }, rounds: { type: 'string', default: '7' } },
   allowPositionals: true,
 });
 // Settings of the machine that slow every start of Node are no part of what is compared.
@@ -19,31 +19,42 @@ const scale = Number(values.scale);
 const folder = mkdtempSync(join(tmpdir(), 'klvdump-bench-'));
 const report = join(folder, 'peak');
 
-function recording(name: 'flight' | 'dense'): string {
+function recording(name: RecordingName): string {
   const path = join(folder, `${name}.ts`);
   if (!existsSync(path)) writeRecording(path, recordings(scale)[name]);
   return path;
 }
 
-function speed(name: 'flight' | 'dense'): void {
+/** The jobs that are timed, with F for the recording. The moments are a half and a tenth of the flight. */
+const JOBS = [
+  'F',
+  'F --fields 13,14,15',
+  `F --from ${600 * scale}`,
+  'F --format klv',
+  'F --merge',
+  'check F',
+  'info F',
+  'F --format csv',
+  'F --format text',
+  'F --format geojson',
+  'diff F F',
+  'report F',
+];
+const VIDEO_JOBS = ['F --frames', `cut F --from ${600 * scale} --to ${720 * scale}`, 'cut F'];
+
+function speed(name: RecordingName): void {
   const file = recording(name);
+  const jobs = [...JOBS, ...(recordings(scale)[name].video ? VIDEO_JOBS : [])];
   const candidates: [string, string[]][] = [
-    ['FFmpeg, copy only', ['ffmpeg', '-v', 'quiet', '-i', file, '-map', '0:d', '-c', 'copy', '-f', 'data', '-']],
-    ['klvdump', [...KLVDUMP, file]],
-    ['klvdump check', [...KLVDUMP, 'check', file]],
-    ['Node, read only', [process.execPath, 'bench/floor.cjs', file]],
+    ['FFmpeg, copy only', 'ffmpeg -v quiet -i F -map 0:d -c copy -f data -'.split(' ')],
+    ['Node, read only', [process.execPath, 'bench/floor.cjs', 'F']],
+    ...jobs.map((job): [string, string[]] => [`klvdump ${job}`, [...KLVDUMP, ...job.split(' ')]]),
+    ['readKlv(F)', [process.execPath, 'bench/library.mjs', 'F']],
   ];
   const peers = candidates.filter(([, [program]]) => isInstalled(program));
-  const seconds = timeInTurn(
-    peers.map(([, command]) => command),
-    7,
-  );
-  const rows = peers.map(([label, command], i) => [
-    label,
-    seconds[i],
-    seconds[i] / seconds[0],
-    peakMemory(command, report),
-  ]);
+  const commands = peers.map(([, command]) => command.map((word) => (word === 'F' ? file : word)));
+  const seconds = timeInTurn(commands, Number(values.rounds));
+  const rows = peers.map(([label], i) => [label, seconds[i], seconds[i] / seconds[0], peakMemory(commands[i], report)]);
   printTable(name, [['', 'median s', `ratio to ${peers[0][0]}`, 'peak MB'], ...rows]);
 }
 
@@ -101,6 +112,7 @@ function garbage(): void {
 const sections: Record<string, () => void | Promise<void>> = {
   flight: () => speed('flight'),
   dense: () => speed('dense'),
+  vendor: () => speed('vendor'),
   'start-up': startUp,
   memory,
   garbage,
