@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { type Flight, muxFlight } from '../scripts/simulate/mux.js';
-import type { Fields } from '../src/flight/record.js';
 import { Output } from '../src/base/output.js';
+import type { Fields } from '../src/flight/record.js';
 import { writeAll } from '../src/io/output.js';
 
 export type RecordingName = 'flight' | 'dense' | 'vendor';

@@ -1,19 +1,26 @@
 #!/usr/bin/env node
-// Runs the bundle with the bytecode that the build kept, which spares compiling it at each start.
+// Runs the bundles with the bytecode that the build kept, which spares compiling them at each start.
 const { readFileSync } = require('node:fs');
-const { join } = require('node:path');
 const { Script } = require('node:vm');
 
-const dist = join(__dirname, '..', 'dist');
-const filename = join(dist, 'main.cjs');
-let cachedData;
-try {
-  cachedData = readFileSync(join(dist, 'main.cache'));
-} catch {
-  // Without it, or with that of another Node, the bundle is simply compiled.
+const dist = `${__dirname}/../dist`;
+const scripts = {};
+
+function load(id) {
+  if (!id.startsWith('.')) return require(id);
+  const filename = `${dist}/${id}`;
+  let cachedData;
+  try {
+    cachedData = readFileSync(`${filename}.cache`);
+  } catch {
+    // Without it, or with that of another Node, the bundle is simply compiled.
+  }
+  // The build makes each bundle ASCII, and wraps it in a function.
+  scripts[filename] = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+  const bundle = { exports: {} };
+  scripts[filename].runInThisContext()(load, bundle);
+  return bundle.exports;
 }
-// The bundle is ASCII, and wrapped in a function by the build.
-const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
-const requireInDist = (id) => require(id.startsWith('.') ? join(dist, id) : id);
-script.runInThisContext()(requireInDist);
-module.exports = script;
+
+load('./main.cjs');
+module.exports = { load, scripts };

@@ -1,6 +1,7 @@
 // Builds dist/: the command as bundles, the notices for what they hold, and the library as modules with their types.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
 import { PAGE_PACKAGES } from './build-page.mjs';
 import { bundleCommand } from './bundle.mjs';
 
@@ -27,8 +28,14 @@ const folders = await bundleCommand({
   outExtension: { '.js': '.cjs' },
   plugins: [bundlesApart],
 });
-// bin/klvdump.cjs runs this one as a script, which gives it `require` as an argument.
-writeFileSync('dist/main.cjs', `(function (require) {${readFileSync('dist/main.cjs', 'utf8')}\n})`);
+// bin/klvdump.cjs runs each as a script, and reads it fastest as ASCII. esbuild leaves other characters in patterns.
+for (const file of readdirSync('dist')) {
+  const code = readFileSync(`dist/${file}`, 'utf8').replace(
+    /[^\0-\x7f]/g,
+    (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  writeFileSync(`dist/${file}`, `(function (require, module) {${code}\n})`);
+}
 const bundled = [...folders, ...PAGE_PACKAGES.map((name) => `node_modules/${name}`)];
 const notices = [...new Set(bundled.map(notice))].sort();
 writeFileSync(
@@ -36,3 +43,15 @@ writeFileSync(
   `The klvdump command holds code or data from these packages.\n\n${notices.join('\n')}`,
 );
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.lib.json'], { stdio: 'inherit' });
+
+// The library has no dependencies, so the one package that it needs goes into the module that uses it.
+await build({
+  entryPoints: ['src/net/playlist.ts'],
+  outfile: 'dist/lib/net/playlist.js',
+  bundle: true,
+  format: 'esm',
+  platform: 'neutral',
+  mainFields: ['module', 'main'],
+  external: ['../base/problems.js'],
+  logLevel: 'warning',
+});

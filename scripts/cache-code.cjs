@@ -1,13 +1,26 @@
-// Keeps the bytecode of everything that a dump of the demo flight runs, for bin/klvdump.cjs to start from.
+// Keeps the bytecode that the commands run on the demo flight, for bin/klvdump.cjs to start from.
 const { spawnSync } = require('node:child_process');
 const { writeFileSync } = require('node:fs');
 
+const DEMO = 'fixtures/demo-flight.ts';
+const COMMANDS = [
+  `${DEMO} --merge --frames --fields 2,13 --from 1`,
+  ...['csv', 'text', 'geojson', 'klv'].map((format) => `${DEMO} --format ${format}`),
+  ...['check', 'info', 'report', 'cut', `diff ${DEMO}`].map((command) => `${command} ${DEMO}`),
+];
+
 if (process.argv.length === 2) {
-  const { status } = spawnSync(process.execPath, [__filename, 'fixtures/demo-flight.ts'], {
-    stdio: ['ignore', 'ignore', 'inherit'],
-  });
+  const { status } = spawnSync(process.execPath, [__filename, DEMO], { stdio: ['ignore', 'ignore', 'inherit'] });
   process.exitCode = status ?? 1;
 } else {
-  const script = require('../bin/klvdump.cjs');
-  process.on('exit', () => writeFileSync('dist/main.cache', script.createCachedData()));
+  // This is the plain dump. The other commands follow once it is done.
+  const { load, scripts } = require('../bin/klvdump.cjs');
+  process.once('beforeExit', async () => {
+    const { main } = load('./program.cjs');
+    for (const command of COMMANDS) await main(command.split(' '));
+    for (const [path, script] of Object.entries(scripts)) {
+      // The page is one string, which has no bytecode.
+      if (!path.includes('page-assets')) writeFileSync(`${path}.cache`, script.createCachedData());
+    }
+  });
 }

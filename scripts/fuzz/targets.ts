@@ -4,21 +4,21 @@ import { readFileSync } from 'node:fs';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
 import { crc32 } from '../../src/base/checksums.js';
 import { Output } from '../../src/base/output.js';
-import { SourceError } from '../../src/base/source-error.js';
-import { decodeText } from '../../src/base/text-file.js';
+import { SourceError } from '../../src/base/problems.js';
+import { decodeText, toJson } from '../../src/base/text.js';
 import { Checker } from '../../src/check/checker.js';
-import { ConfigError, parseConfig } from '../../src/check/config.js';
-import { FastJsonWriter } from '../../src/export/fast-json.js';
-import { toJson } from '../../src/export/jsonl.js';
+import { ConfigError } from '../../src/check/config.js';
+import { parseConfig } from '../../src/check/config-schema.js';
+import { FeatureBuilder } from '../../src/export/features.js';
+import { JsonLines } from '../../src/export/jsonl.js';
 import { InputError } from '../../src/flight/recognise.js';
 import { toRecord } from '../../src/flight/record.js';
+import { Rows } from '../../src/flight/rows.js';
 import { Scanner, type ScannerOptions } from '../../src/flight/scanner.js';
-import { MergedState } from '../../src/flight/stages/merge.js';
-import { FeatureBuilder } from '../../src/geo/features.js';
+import { Merger } from '../../src/flight/stages/merge.js';
 import { parseDefinitions } from '../../src/import/set-definition.js';
 import { InfoCollector } from '../../src/info/collector.js';
-import { bigEndian, encodeBerLength } from '../../src/klv/ber.js';
-import { valueStartAt } from '../../src/klv/key.js';
+import { bigEndian, encodeBerLength, valueStartAt } from '../../src/klv/ber.js';
 import { FlowReader } from '../../src/net/flows.js';
 import { parsePlaylist } from '../../src/net/playlist.js';
 import { DatagramStream } from '../../src/net/rtp.js';
@@ -64,24 +64,24 @@ const out = new Output((bytes) => {
 /** Dumps, merges and maps the input, and returns its sound packets in hex. */
 function dump(bytes: Uint8Array, random: Random): string[] {
   const sound: string[] = [];
-  const fast = new FastJsonWriter(out);
-  const state = new MergedState();
+  const lines = new JsonLines(out);
+  const rows = new Rows({ round: true, raw: true });
+  const merger = new Merger();
   const map = new FeatureBuilder(toJson, { estimate: true, warn() {} });
   const observer = new FrameReader(() => {});
   const onPacket: ScannerOptions['onPacket'] = (packet) => {
-    const record = toRecord({ ...packet, memory: new Map(packet.memory) }, { round: true, raw: true });
-    const { raw = '', ...printed } = record;
+    const view = merger.merge(rows.read(packet));
+    const record = toRecord(view);
     assert(
       !record.problems?.some(({ message }) => /undefined|is not a function|Invalid (typed )?array/.test(message)),
       toJson(record.problems ?? null),
     );
     line = '';
-    if (fast.write(packet)) {
-      out.flush();
-      assert.equal(toJson(JSON.parse(line)), toJson(printed));
-    }
-    map.write(state.merge(record));
-    if (packet.checksum === 'ok') sound.push(raw);
+    lines.write(view);
+    out.flush();
+    assert.equal(line, `${toJson(record)}\n`);
+    map.write(view);
+    if (packet.checksum === 'ok') sound.push(record.raw ?? '');
   };
   scan(bytes, { onPacket, observer }, random(bytes.length));
   return sound;

@@ -2,7 +2,8 @@
 import type { Fields } from '../../src/flight/record.js';
 import { encodePacket } from '../../src/klv/encode-set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
-import { buildCell, buildPat, buildPes, buildPmt, klvStream, Packetizer } from '../../src/transport/packetizer.js';
+import { buildCell, buildPes, klvStream, Packetizer } from '../../src/transport/packetizer.js';
+import { buildPat, buildPmt } from '../../src/transport/programs.js';
 import { fieldsAt } from './orbit.js';
 
 export interface Video {

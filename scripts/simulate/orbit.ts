@@ -1,8 +1,8 @@
 // An aircraft that circles a point on flat ground, banked for the turn, with its camera held on that point.
 
+import { isoTime } from '../../src/base/time.js';
 import type { Fields } from '../../src/flight/record.js';
 import { displaced, RADIANS, turned, type Vector } from '../../src/geo/geodesy.js';
-import { isoTime } from '../../src/klv/codecs/time.js';
 
 const CENTER = [46.8, 8.2] as const;
 const GROUND = 600;

@@ -58,3 +58,20 @@ export function copyBytes(from: DataView, start: number, end: number, to: DataVi
   for (; at + 4 <= end; at += 4, target += 4) to.setInt32(target, from.getInt32(at, true), true);
   for (; at < end; at++, target++) to.setUint8(target, from.getUint8(at));
 }
+
+/** The two bytes of a big-endian 16-bit number. */
+export const wordBytes = (value: number) => [value >> 8, value & 255];
+
+const POOL_SIZE = 32 * 1024;
+let pool = new Uint8Array(0);
+let pooled = 0;
+
+/** A copy of `bytes[start..end)` for a short while. Small ones share a buffer, since making one is slow. */
+export function keepBytes(bytes: Uint8Array, start: number, end: number): Uint8Array {
+  const size = end - start;
+  if (size > POOL_SIZE / 8) return bytes.slice(start, end);
+  if (pooled + size > pool.length) [pool, pooled] = [new Uint8Array(POOL_SIZE), 0];
+  pool.set(bytes.subarray(start, end), pooled);
+  pooled += size;
+  return pool.subarray(pooled - size, pooled);
+}

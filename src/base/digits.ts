@@ -1,4 +1,5 @@
-import { POWERS_OF_TEN } from '../klv/codec.js';
+import { isoDate, wholeSeconds } from './time.js';
+import { POWERS_OF_TEN, rounded } from './values.js';
 
 const ZERO = 0x30;
 /** The two digits of each number below 100, as one little-endian word. */
@@ -24,42 +25,57 @@ export function writeWhole(view: DataView, at: number, value: number): number {
     return writePadded(view, writeWhole(view, at, high), value - high * 1e9, 9);
   }
   const n = value | 0;
-  const count =
-    n < 1e4
-      ? n < 100
-        ? n < 10
-          ? 1
-          : 2
-        : n < 1e3
-          ? 3
-          : 4
-      : n < 1e6
-        ? n < 1e5
-          ? 5
-          : 6
-        : n < 1e7
-          ? 7
-          : n < 1e8
-            ? 8
-            : 9;
+  let count = 1;
+  for (let limit = 10; n >= limit && count < 9; limit *= 10) count++;
   return writePadded(view, at, n, count);
 }
 
-/** Writes `value` rounded to at most nine `decimals`, without trailing zeros. */
+/** Room that any number or time takes, and more. */
+export const NUMBER_SIZE = 48;
+
+export function writeAscii(view: DataView, at: number, text: string): number {
+  for (let i = 0; i < text.length; i++) view.setUint8(at + i, text.charCodeAt(i));
+  return at + text.length;
+}
+
+/** Writes what `String(rounded(value, decimals))` gives, as a rule without making the string. */
 export function writeFixed(view: DataView, start: number, value: number, decimals: number): number {
   const unit = POWERS_OF_TEN[decimals];
-  let scaled = Math.round(value * unit);
-  let at = start;
-  if (scaled < 0) {
-    view.setUint8(at++, 0x2d);
-    scaled = -scaled;
+  const signed = Math.round(value * unit);
+  const scaled = Math.abs(signed);
+  // Only up to 15 digits are sure to be the shortest form, and below a millionth that form has an exponent.
+  if (decimals > 9 || !(scaled < 1e15) || (scaled * 1e6 < unit && scaled > 0)) {
+    return writeAscii(view, start, String(signed / unit));
   }
+  if (signed < 0) view.setUint8(start, 0x2d);
   const whole = Math.floor(scaled / unit);
   const fraction = scaled - whole * unit;
-  at = writeWhole(view, at, whole);
+  let at = writeWhole(view, signed < 0 ? start + 1 : start, whole);
   if (fraction === 0) return at;
   view.setUint8(at, 0x2e);
   at = writePadded(view, at + 1, fraction, decimals);
   while (view.getUint8(at - 1) === ZERO) at--;
   return at;
+}
+
+/** Writes what `String(value)` gives. */
+export function writeNumber(view: DataView, at: number, value: number): number {
+  if (Number.isSafeInteger(value) && value >= 0) return writeWhole(view, at, value);
+  return rounded(value, 9) === value && Math.abs(value) < 1e6
+    ? writeFixed(view, at, value, 9)
+    : writeAscii(view, at, String(value));
+}
+
+/** Writes what `isoTime(microseconds)` gives. */
+export function writeTime(view: DataView, start: number, microseconds: number): number {
+  const seconds = wholeSeconds(microseconds);
+  const day = Math.floor(seconds / 86_400);
+  const clock = (seconds - day * 86_400) | 0;
+  const at = writeAscii(view, start, isoDate(day));
+  // T00:00:00. and Z
+  view.setUint32(at, 0x54 | (PAIRS[(clock / 3600) | 0] << 8) | (0x3a << 24), true);
+  view.setUint32(at + 4, PAIRS[((clock / 60) | 0) % 60] | (0x3a << 16), true);
+  view.setUint32(at + 7, PAIRS[clock % 60] | (0x2e << 16), true);
+  view.setUint8(writePadded(view, at + 10, microseconds - seconds * 1e6, 6), 0x5a);
+  return at + 17;
 }

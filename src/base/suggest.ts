@@ -1,11 +1,12 @@
+import { plainName } from './text.js';
+
 /** The candidate that `word` most likely misspells, if any is near. Case and punctuation do not count. */
 export function suggest(word: string, candidates: Iterable<string>): string | undefined {
-  const plain = (text: string) => text.toLowerCase().replace(/[^a-z0-9]/g, '');
-  const wanted = plain(word).slice(0, 100);
+  const wanted = plainName(word).slice(0, 100);
   let best: string | undefined;
   let least = Math.max(2, Math.floor(wanted.length / 4)) + 1;
   for (const candidate of candidates) {
-    const name = plain(candidate);
+    const name = plainName(candidate);
     // A part of a name is a poorer match than a slip of the finger.
     const asPart = wanted.length >= 3 && name.includes(wanted) ? 2 + name.length / 1000 : Infinity;
     const distance = Math.min(asPart, editDistance(wanted, name));

@@ -1,20 +1,24 @@
-import type { Notice } from '../base/notice.js';
-import { type KlvPacket, timeStampOf } from '../flight/packet.js';
+import type { Notice } from '../base/problems.js';
+import { valuesAt } from '../base/values.js';
+import type { KlvPacket } from '../flight/packet.js';
+import { type RecordView, securityIn } from '../flight/record.js';
+import { Rows } from '../flight/rows.js';
 import type { Scanner, ScannerOptions } from '../flight/scanner.js';
+import { Merger } from '../flight/stages/merge.js';
+import { Pose } from '../geo/pose.js';
+import type { Row } from '../klv/row.js';
 import type { SetDefinition } from '../klv/set.js';
-import type { Observer } from '../transport/stream.js';
+import type { Observer } from '../transport/observer.js';
 import type { CheckConfig } from './config.js';
-import { Digests } from './digest.js';
 import { withFieldNames } from './field-names.js';
 import { type Finding, Findings, NOWHERE, type Place, placeOf } from './findings.js';
 import { Geofence } from './geofence.js';
-import { Pose } from './pose.js';
 import { ChecksumRule } from './rules/checksum.js';
 import { CoverageRules } from './rules/coverage.js';
 import { FieldRules } from './rules/field.js';
-import { MINIMUM_SET_NAMES, problemFaults } from './rules/item.js';
+import { ItemRules } from './rules/item.js';
 import { MotionRules } from './rules/motion.js';
-import { Presence } from './rules/presence.js';
+import { Presence, Watchlist } from './rules/presence.js';
 import { SightRules } from './rules/sight.js';
 import { TimeRules } from './rules/time.js';
 import { TransportRules } from './rules/transport.js';
@@ -24,6 +28,8 @@ export interface CheckerOptions extends Pick<ScannerOptions, 'sets' | 'select'> 
   file?: string;
   /** How many packets will be fed, where the rest of the input is to be left out. */
   count?: number;
+  /** Takes each record too, merged, and with its numbers rounded as the dump has them. */
+  onRecord?(view: RecordView): void;
 }
 
 /** Far more than any multiplex has; it bounds the memory. */
@@ -34,7 +40,7 @@ interface Series {
   set: SetDefinition;
   checksums: ChecksumRule;
   times: TimeRules;
-  pose: Pose;
+
   motion: MotionRules;
   sight: SightRules;
 }
@@ -48,48 +54,72 @@ export class Checker implements ScannerOptions {
   readonly sets;
   readonly select;
   private readonly file: string;
+  private readonly count: number;
   private readonly findings: Findings;
   private readonly geofence: Geofence | undefined;
   private readonly transport: TransportRules;
   private readonly coverage: CoverageRules;
   private readonly fields: FieldRules;
-  private readonly digests: Digests;
+  private readonly items: ItemRules;
+  private readonly rows: Rows;
+  private readonly merger = new Merger();
+  private readonly pose = new Pose(true);
+  private readonly onRecord: CheckerOptions['onRecord'];
+  private readonly requiredList: Watchlist | undefined;
   private seriesCount = 0;
   private readonly pids = new Map<number | null, { first: Place; last: Place; series: Map<SetDefinition, Series> }>();
   /** By program, since its PIDs may share the items between them. */
   private readonly minimumSets = new Map<number | null, Presence>();
   private readonly requiredFields = new Map<number | null, Presence>();
 
-  constructor(settings: CheckConfig = {}, { sets, select, file = '', count = Infinity }: CheckerOptions = {}) {
+  constructor(
+    settings: CheckConfig = {},
+    { sets, select, file = '', count = Infinity, onRecord }: CheckerOptions = {},
+  ) {
     const config = withFieldNames(settings, sets);
     this.sets = sets;
     this.select = select;
     this.file = file;
+    this.count = count;
     this.geofence = config.geofence === undefined ? undefined : new Geofence(config.geofence);
     this.findings = new Findings(config);
     this.transport = new TransportRules(this.findings);
     this.coverage = new CoverageRules(this.findings);
     this.fields = new FieldRules(this.findings);
-    this.digests = new Digests(config);
+    this.items = new ItemRules(this.findings);
+    this.rows = new Rows({ round: onRecord !== undefined });
+    this.onRecord = onRecord;
+    const required = config.requiredFields?.map((name) => [name]) ?? [];
+    this.requiredList =
+      required.length > 0 ? new Watchlist(required, (value) => valuesAt(value, []).length > 0) : undefined;
     this.observer = {
       ...this.transport.observer,
       frame: (stream, header, time) => {
-        if (this.coverage.packets >= count) return;
+        if (this.done) return;
         this.transport.now = time;
         this.coverage.frame(stream.program, time, header.offset);
       },
     };
   }
 
+  /** Whether as many packets as were asked for have come. */
+  get done(): boolean {
+    return this.coverage.packets >= this.count;
+  }
+
   readonly onNotice = (notice: Notice): void => this.transport.notice(notice);
 
   readonly onPacket = (packet: KlvPacket): void => {
+    if (this.done) return;
     const place = placeOf(packet);
     this.transport.now = place.time;
     this.coverage.packet(packet.program, place);
     const series = this.seriesOf(packet, place);
+    packet.trusted = series?.checksums.check(packet, place) ?? packet.trusted;
+    const view = this.rows.read(packet);
     // What a corrupt packet seems to say is no finding of its own.
-    if (series?.checksums.check(packet, place)) this.judge(packet, place, series);
+    if (series && view.row && packet.trusted) this.judge(view, view.row, place, series);
+    this.onRecord?.(view);
   };
 
   /** The findings, gravest first. Call it once, when the scanner has ended or is no longer fed. */
@@ -111,48 +141,40 @@ export class Checker implements ScannerOptions {
     return this.findings.list(this.file);
   }
 
-  private judge(packet: KlvPacket, place: Place, { set, times, pose, motion, sight }: Series): void {
-    const { standard, program } = packet;
-    const stamp = timeStampOf(packet);
-    if (stamp !== null) times.check(packet, place, stamp);
-    pose.advance(stamp === null ? pose.now : stamp / 1e6);
-    const digest = this.digests.read(packet, set, pose);
-    if (packet.problems)
-      for (const [rule, fault] of problemFaults(packet.problems)) this.findings.add(rule, place, fault);
-    for (const [rule, fault] of digest.faults) this.findings.add(rule, place, fault);
-    if (digest.security) this.fields.checkMarking(digest.security, place);
-    this.fields.checkRanges(digest.fields, place);
-    this.requiredFieldsOf(program, place)?.packet(place, digest.requiredFields);
-    if (standard === 'ST 0601') {
-      const watch = this.watch(this.minimumSets, 'minimum-set', MINIMUM_SET_NAMES, program, place);
-      watch.packet(place, digest.minimumSet);
-    }
-    if (standard === 'ST 0601' || standard === 'EG 0104') {
-      motion.check(pose, place);
-      sight.check(pose, place, motion.lag);
-    }
+  private judge(view: RecordView, row: Row, place: Place, { set, times, motion, sight }: Series): void {
+    const { packet } = view;
+    if (packet.timeStamp !== null) times.check(packet, place, packet.timeStamp);
+    this.items.check(view, row, place);
+    const security = securityIn(view);
+    if (security) this.fields.checkMarking(security, place);
+    this.fields.checkRanges(view, place);
+    this.requiredFieldsOf(packet.program, place)?.packet(place, row);
+    this.minimumSetOf(set, packet.program, place)?.packet(place, row);
+    if (!set.reportOnChange) return;
+    this.merger.merge(view);
+    const pose = this.pose.read(view.slots, view.count, row.count);
+    pose.now = row.now;
+    motion.check(pose, place);
+    sight.check(pose, place, motion.lag);
   }
 
   private requiredFieldsOf(program: number | null, place: Place): Presence | undefined {
-    const names = this.findings.config.requiredFields;
-    return names?.length ? this.watch(this.requiredFields, 'required-field', names, program, place) : undefined;
+    const { requiredFields, requiredList: list } = this;
+    return (
+      list &&
+      (requiredFields.get(program) ??
+        adopt(requiredFields, program, () => new Presence(this.findings, 'required-field', list, place)))
+    );
   }
 
-  private watch(
-    watches: Map<number | null, Presence>,
-    rule: 'minimum-set' | 'required-field',
-    names: readonly string[],
-    program: number | null,
-    place: Place,
-  ): Presence {
-    let watch = watches.get(program);
-    if (!watch) {
-      // What came before any PMT belongs to the first program that turns up.
-      watch = watches.get(null) ?? new Presence(this.findings, rule, names, place);
-      watches.delete(null);
-      watches.set(program, watch);
-    }
-    return watch;
+  private minimumSetOf({ minimumSet }: SetDefinition, program: number | null, place: Place): Presence | undefined {
+    if (!minimumSet) return undefined;
+    // An item of no length reports nothing.
+    const list = () => new Watchlist(minimumSet, (value, reason) => value !== null || reason !== 'unknown', true);
+    return (
+      this.minimumSets.get(program) ??
+      adopt(this.minimumSets, program, () => new Presence(this.findings, 'minimum-set', list(), place))
+    );
   }
 
   private seriesOf({ pid, set }: KlvPacket, place: Place): Series | undefined {
@@ -174,7 +196,7 @@ export class Checker implements ScannerOptions {
         set,
         checksums: new ChecksumRule(findings),
         times: new TimeRules(findings),
-        pose: new Pose(),
+
         motion: new MotionRules(findings, this.geofence),
         sight: new SightRules(findings),
       };
@@ -182,4 +204,12 @@ export class Checker implements ScannerOptions {
     }
     return series;
   }
+}
+
+/** Gives a program its watch. What came before any PMT belongs to the first program that turns up. */
+function adopt(watches: Map<number | null, Presence>, program: number | null, make: () => Presence): Presence {
+  const watch = watches.get(null) ?? make();
+  watches.delete(null);
+  watches.set(program, watch);
+  return watch;
 }

@@ -1,39 +1,20 @@
+import { faultIn } from '../base/validate.js';
+import { closedObject, type JsonSchema } from '../base/values.js';
+import { LEVELS } from '../misb/st0102.js';
+import { type CheckConfig, ConfigError } from './config.js';
 import { ADJUSTABLE_RULES, RULES, type Rule } from './rules/index.js';
 
-/** The part of JSON Schema that the configuration needs. */
-export interface Schema {
-  $schema?: string;
-  title?: string;
-  description?: string;
-  default?: unknown;
-  type?: 'object' | 'array' | 'string' | 'number' | 'integer' | 'boolean';
-  enum?: readonly string[];
-  minimum?: number;
-  minLength?: number;
-  items?: Schema;
-  properties?: Record<string, Schema>;
-  additionalProperties?: false | Schema;
-  required?: string[];
-  anyOf?: Schema[];
-}
+const severity: JsonSchema = { type: 'string', enum: ['error', 'warning', 'info', 'off'] };
 
-export const CLASSIFICATIONS = ['UNCLASSIFIED', 'RESTRICTED', 'CONFIDENTIAL', 'SECRET', 'TOP SECRET'];
-
-const severity: Schema = { type: 'string', enum: ['error', 'warning', 'info', 'off'] };
-
-function object(properties: Record<string, Schema>, more: Schema = {}): Schema {
-  return { type: 'object', ...more, properties, additionalProperties: false };
-}
-
-function ruleSchema({ summary, limits }: Rule): Schema {
-  const numbers = Object.entries(limits).map(([name, value]): [string, Schema] => [
+function ruleSchema({ summary, limits }: Rule): JsonSchema {
+  const numbers = Object.entries(limits).map(([name, value]): [string, JsonSchema] => [
     name,
     { type: 'number', default: value, ...(value >= 0 && { minimum: 0 }) },
   ]);
-  return { description: summary, anyOf: [severity, object({ severity, ...Object.fromEntries(numbers) })] };
+  return { description: summary, anyOf: [severity, closedObject({ severity, ...Object.fromEntries(numbers) })] };
 }
 
-const waiver = object(
+const waiver = closedObject(
   {
     rule: { type: 'string', enum: ADJUSTABLE_RULES },
     count: { type: 'integer', minimum: 1, description: 'The most occurrences in one file that are excused.' },
@@ -44,11 +25,11 @@ const waiver = object(
 );
 
 /** Validates the configuration, and is published as docs/check-config.schema.json. */
-export const CONFIG_SCHEMA = object(
+export const CONFIG_SCHEMA = closedObject(
   {
     $schema: { type: 'string' },
     strict: { type: 'boolean', description: 'Warnings fail the run too.' },
-    rules: object(Object.fromEntries(ADJUSTABLE_RULES.map((name) => [name, ruleSchema(RULES[name])]))),
+    rules: closedObject(Object.fromEntries(ADJUSTABLE_RULES.map((name) => [name, ruleSchema(RULES[name])]))),
     waivers: { type: 'array', items: waiver },
     requiredFields: { type: 'array', items: { type: 'string' }, description: 'Fields that must be sent.' },
     minRate: { type: 'number', minimum: 0, description: 'KLV packets a second, on average.' },
@@ -56,13 +37,25 @@ export const CONFIG_SCHEMA = object(
     ranges: {
       type: 'object',
       description: 'Bounds by field name, in the units of the dump.',
-      additionalProperties: object({ min: { type: 'number' }, max: { type: 'number' } }),
+      additionalProperties: closedObject({ min: { type: 'number' }, max: { type: 'number' } }),
     },
     geofence: {
       description: 'GeoJSON polygons that the sensor must stay in, or their path from this file.',
       anyOf: [{ type: 'string', minLength: 1 }, { type: 'object' }],
     },
-    classification: { type: 'string', enum: CLASSIFICATIONS },
+    classification: { type: 'string', enum: LEVELS },
   },
   { $schema: 'http://json-schema.org/draft-07/schema#', title: 'klvdump check configuration' },
 );
+
+/** Checks parsed JSON against the schema. */
+export function parseConfig(json: unknown): CheckConfig {
+  const fault = faultIn(json, CONFIG_SCHEMA, 'the configuration');
+  if (fault) throw new ConfigError(fault);
+  const config = json as CheckConfig;
+  for (const [field, { min = -Infinity, max = Infinity }] of Object.entries(config.ranges ?? {})) {
+    if (min > max) throw new ConfigError(`ranges.${field}: min is above max`);
+    if (min === -Infinity && max === Infinity) throw new ConfigError(`ranges.${field} needs min or max`);
+  }
+  return config;
+}

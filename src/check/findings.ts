@@ -55,11 +55,6 @@ export function placeOf({ time, offset, pid }: Place): Place {
   return { time, offset, pid };
 }
 
-/** A number short enough to read. */
-export function rounded(value: number): number {
-  return Math.round(value * 1000) / 1000;
-}
-
 export function fails(finding: Finding, strict = false): boolean {
   return finding.severity === 'error' || (strict && finding.severity === 'warning');
 }

@@ -1,6 +1,5 @@
+import { encloses, type Ring } from '../geo/rings.js';
 import { ConfigError } from './config.js';
-
-type Ring = [longitude: number, latitude: number][];
 
 /** The union of the polygons in some GeoJSON. Edges are straight in degrees, as RFC 7946 has them. */
 export class Geofence {
@@ -39,14 +38,4 @@ function ringOf(value: unknown): Ring {
     if (typeof x === 'number' && typeof y === 'number' && Math.abs(x) <= 360 && Math.abs(y) <= 90) return [x, y];
     throw new ConfigError(`the geofence's point ${JSON.stringify([x, y])} is not [longitude, latitude] in degrees`);
   });
-}
-
-function encloses(ring: Ring, x: number, y: number): boolean {
-  let inside = false;
-  for (let i = 0, j = ring.length - 1; i < ring.length; j = i++) {
-    const [x1, y1] = ring[i];
-    const [x2, y2] = ring[j];
-    if (y1 > y !== y2 > y && x < x1 + ((y - y1) * (x2 - x1)) / (y2 - y1)) inside = !inside;
-  }
-  return inside;
 }

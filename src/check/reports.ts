@@ -1,4 +1,4 @@
-import { printable } from '../base/terminal.js';
+import { plural, printable, shownInXml } from '../base/text.js';
 import { type FileReport, type Finding, fails, type Place } from './findings.js';
 import { RULE_NAMES, RULES } from './rules/index.js';
 
@@ -22,10 +22,6 @@ export const CHECK_FORMATS = {
   junit: ({ strict }) => ({ end: (reports) => junitOf(reports, strict) }),
   github: ({ strict }) => ({ file: (report) => annotationsOf(report, strict), end: (all) => summaryOf(all, 0) }),
 } satisfies Record<string, (style: ReportStyle) => CheckReporter>;
-
-export function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 export function describePlace({ time, offset, pid }: Place): string {
   const parts = [
@@ -79,24 +75,25 @@ function annotationsOf({ file, findings }: FileReport, strict: boolean): string 
   return commands.join('');
 }
 
-function xml(text: string): string {
-  return printable(text)
-    .replace(/[\ufffe\uffff]/g, '\ufffd')
-    .replace(/[<>&"]/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
 /** A suite for each file, and a case for each rule that found something. */
 function junitOf(reports: readonly FileReport[], strict: boolean): string {
   let [tests, failures] = [0, 0];
   const suites = reports.flatMap(({ file, findings }) => {
     const rules = [...new Set(findings.map(({ rule }) => rule))];
-    const open = (name: string) => `    <testcase classname="${xml(file)}" name="${name}"`;
+    const open = (name: string) => `    <testcase classname="${shownInXml(file)}" name="${name}"`;
     const cases = rules.map((rule) => {
       const own = findings.filter((finding) => finding.rule === rule);
       const failure = own.find((finding) => fails(finding, strict));
-      const text = own.map((finding) => `${finding.severity}: ${linesOf(finding).map(xml).join('\n')}`).join('\n\n');
+      const text = own
+        .map(
+          (finding) =>
+            `${finding.severity}: ${linesOf(finding)
+              .map((line) => shownInXml(line))
+              .join('\n')}`,
+        )
+        .join('\n\n');
       const body = failure
-        ? `<failure type="${failure.severity}" message="${xml(failure.message)}">${text}</failure>`
+        ? `<failure type="${failure.severity}" message="${shownInXml(failure.message)}">${text}</failure>`
         : `<system-out>${text}</system-out>`;
       return `${open(rule)}>\n      ${body}\n    </testcase>`;
     });
@@ -105,7 +102,7 @@ function junitOf(reports: readonly FileReport[], strict: boolean): string {
     tests += cases.length;
     failures += failed;
     return [
-      `  <testsuite name="${xml(file)}" tests="${cases.length}" failures="${failed}">`,
+      `  <testsuite name="${shownInXml(file)}" tests="${cases.length}" failures="${failed}">`,
       ...cases,
       '  </testsuite>',
     ];

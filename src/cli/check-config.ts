@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { decodeText } from '../base/text-file.js';
-import { type CheckConfig, ConfigError, mergeConfigs, parseConfig } from '../check/config.js';
+import { decodeText } from '../base/text.js';
+import { type CheckConfig, ConfigError, mergeConfigs } from '../check/config.js';
 import { Failure } from './failure.js';
 
 export interface ConfigFlags {
@@ -18,21 +18,23 @@ export interface ConfigFlags {
 }
 
 /** The configuration file with the flags laid over it and the geofence loaded, and the files that were read. */
-export function loadConfig(flags: ConfigFlags): { config: CheckConfig; files: string[] } {
+export async function loadConfig(flags: ConfigFlags): Promise<{ config: CheckConfig; files: string[] }> {
   const { config: path } = flags;
-  const stored = path === undefined ? {} : naming(path, () => parseConfig(readJson(path)));
+  const stored = path === undefined ? {} : await parsed(path, readJson(path));
   if (path && typeof stored.geofence === 'string') {
     stored.geofence = resolve(dirname(path), stored.geofence.replaceAll('\\', '/'));
   }
-  const config = flagConfigs(flags).reduce(mergeConfigs, stored);
+  let config = flags.strict ? mergeConfigs(stored, { strict: true }) : stored;
+  for (const [flag, json] of flagConfigs(flags)) config = mergeConfigs(config, await parsed(flag, json));
   const { geofence } = config;
   if (typeof geofence === 'string') config.geofence = readJson(geofence) ?? {};
   return { config, files: [path, geofence].filter((file) => typeof file === 'string') };
 }
 
-function naming<T>(source: string, read: () => T): T {
+async function parsed(source: string, json: unknown): Promise<CheckConfig> {
+  const { parseConfig } = await import('../check/config-schema.js');
   try {
-    return read();
+    return parseConfig(json);
   } catch (error) {
     throw error instanceof ConfigError ? new Failure(`${source}: ${error.message}`) : error;
   }
@@ -59,18 +61,15 @@ function numberOf(text: string | undefined): number | string | undefined {
 }
 
 /** Each flag is a small configuration, so one schema judges both. */
-function flagConfigs(flags: ConfigFlags): CheckConfig[] {
+function flagConfigs(flags: ConfigFlags): [flag: string, json: object][] {
   const read = (flag: string, texts: string | string[] | undefined, form: RegExp, hint: string, build: Builder) =>
-    [texts ?? []].flat().map((text) =>
-      naming(`--${flag} ${text}`, () => {
-        const parts = form.exec(text);
-        if (!parts) throw new ConfigError(`expected ${hint}`);
-        return parseConfig(build(parts.slice(1)));
-      }),
-    );
+    [texts ?? []].flat().map((text): [string, object] => {
+      const parts = form.exec(text);
+      if (!parts) throw new Failure(`--${flag} ${text}: expected ${hint}`);
+      return [`--${flag} ${text}`, build(parts.slice(1))];
+    });
   const whole = /^(.+)$/;
   return [
-    ...(flags.strict ? [{ strict: true }] : []),
     ...read(
       'rule',
       flags.rule,

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { Option } from 'commander';
-import { decodeText } from '../base/text-file.js';
-import { parseDefinitions } from '../import/set-definition.js';
+import { decodeText } from '../base/text.js';
 import type { SetDefinition } from '../klv/set.js';
-import { standardSets } from '../misb/index.js';
+import { withStandardSets } from '../misb/index.js';
 import { Failure } from './failure.js';
 
 export interface DefineFlags {
@@ -16,9 +15,10 @@ export const defineOption = () =>
   );
 
 /** The sets of the --define files, and behind them the standard ones. */
-export function setsFor({ define = [] }: DefineFlags): readonly SetDefinition[] {
+export async function setsFor({ define = [] }: DefineFlags): Promise<readonly SetDefinition[]> {
   let sets: SetDefinition[] = [];
   for (const path of define) {
+    const { parseDefinitions } = await import('../import/set-definition.js');
     const text = decodeText(readFileSync(path));
     try {
       sets = parseDefinitions(text, sets);
@@ -28,5 +28,5 @@ export function setsFor({ define = [] }: DefineFlags): readonly SetDefinition[] 
       );
     }
   }
-  return [...sets, ...standardSets];
+  return withStandardSets(sets);
 }

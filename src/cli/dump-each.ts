@@ -1,7 +1,7 @@
 import type { Output } from '../base/output.js';
 import { Failure } from './failure.js';
 import { Log, type LogLevel, writeError } from './log.js';
-import { reading } from './watch.js';
+import type { Interrupt } from './read.js';
 
 interface Outcome {
   status: number;
@@ -15,11 +15,12 @@ export async function dumpEach(
   threads: number,
   level: LogLevel,
   out: Output,
+  interrupt: Interrupt,
   dumpOne: (name: string, out: Output, log: Log) => Promise<number>,
 ): Promise<number> {
   async function* inTurn(): AsyncGenerator<Outcome> {
     for (const name of inputs) {
-      if (!reading.interrupted) yield attempt(level, (log) => dumpOne(name, out, log), writeError);
+      if (!interrupt.happened) yield attempt(level, (log) => dumpOne(name, out, log), writeError);
     }
   }
   const outcomes = threads > 1 ? (await import('../io/workers.js')).runJobs<Outcome>(inputs, threads, out) : inTurn();

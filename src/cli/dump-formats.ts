@@ -1,16 +1,17 @@
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Output } from '../base/output.js';
-import { csvTable } from '../export/csv.js';
+import { barePackets } from '../export/bare.js';
+import { CsvTable } from '../export/csv.js';
 import { geoJson } from '../export/geojson.js';
 import { gpx } from '../export/gpx.js';
-import { jsonLines } from '../export/jsonl.js';
+import { JsonLines } from '../export/jsonl.js';
 import { kml } from '../export/kml.js';
 import { libmisbSink } from '../export/libmisb.js';
 import { type MapFormat, mapSink } from '../export/map.js';
 import { readableText } from '../export/text.js';
 import { subtitles } from '../export/vtt.js';
-import type { RecordSink } from '../flight/stages/stage.js';
+import type { RecordSink } from '../flight/record.js';
 import { fileSpool } from '../io/spool.js';
 import type { SetDefinition } from '../klv/set.js';
 import { colourFor } from './colour.js';
@@ -45,16 +46,17 @@ const VIEWS: Record<string, Format> = {
   vtt: (out, { fields }) => subtitles(out, fields !== undefined),
 };
 
-/** The formats that are made from records. `klv`, the bare packets, is made from none. */
+/** Each format, by its name and extension. */
 export const RECORD_FORMATS: Record<string, Format> = {
-  jsonl: jsonLines,
-  text: (out, { output }, sets) => readableText(out, sets, colourFor(output)),
-  csv: (out) => csvTable(out, fileSpool()),
+  jsonl: (out) => new JsonLines(out),
+  text: (out, { output }) => readableText(out, colourFor(output)),
+  csv: (out) => new CsvTable(out, fileSpool()),
   ...VIEWS,
   libmisb: (out, _, sets) => libmisbSink(out, sets),
+  klv: barePackets,
 };
 
-const FORMATS = [...Object.keys(RECORD_FORMATS), 'klv'];
+const FORMATS = Object.keys(RECORD_FORMATS);
 
 export const showsState = (format: string) => format in VIEWS;
 

@@ -1,5 +1,8 @@
+import { SourceError } from '../base/problems.js';
 import { InputError } from '../flight/recognise.js';
+import { TelemetryError } from '../import/telemetry-entry.js';
 import { OutputError } from '../io/output.js';
+import { Log } from './log.js';
 
 /** An error for the user: 1 where the input fell short, 2 for wrong usage or input that cannot be read. */
 export class Failure extends Error {
@@ -28,6 +31,9 @@ function causeOf(error: unknown): string {
 /** Names the input in an error that came from reading it, and says what to try. Other errors pass unchanged. */
 export function inputFailure(name: string, error: unknown): unknown {
   if (error instanceof InputError) return new Failure(`${name}: ${error.message}. ${adviceFor(name, error)}`);
+  // A command gets no full stop, so that it can be pasted.
+  if (error instanceof SourceError) return new Failure(`${name}: ${error.message}${error.command ? '' : '.'}`);
+  if (error instanceof TelemetryError) return new Failure(`${name}: ${error.message}`);
   const isSystemError = error instanceof Error && 'syscall' in error;
   return isSystemError ? new Failure(`${name}: ${causeOf(error)}.`) : error;
 }
@@ -41,7 +47,7 @@ function adviceFor(name: string, { kind }: InputError): string {
 }
 
 /** Whether the reader of our output has gone away, which ends a run quietly. */
-export function isClosedPipe(error: unknown): boolean {
+function isClosedPipe(error: unknown): boolean {
   const { code } = ((error instanceof OutputError ? error.cause : error) ?? {}) as NodeJS.ErrnoException;
   return code === 'EPIPE' || code === 'ECONNRESET';
 }
@@ -53,4 +59,16 @@ export function toFailure(error: unknown): Failure {
   }
   const { path } = (error ?? {}) as NodeJS.ErrnoException;
   return new Failure(path ? `${path}: ${causeOf(error)}.` : causeOf(error));
+}
+
+/** Runs a command. Whatever it throws becomes one message and an exit status, never a stack trace. */
+export async function run(command: () => Promise<unknown>, log: () => Log = () => new Log()): Promise<void> {
+  try {
+    await command();
+  } catch (error) {
+    if (isClosedPipe(error)) return;
+    const failure = toFailure(error);
+    log().say('error', failure.message);
+    process.exitCode = failure.exitCode;
+  }
 }

@@ -2,19 +2,18 @@ import { basename } from 'node:path';
 import { type Command, InvalidArgumentError } from 'commander';
 import { Checker } from '../check/checker.js';
 import { explainNoKlv } from '../flight/no-klv.js';
-import { toRecord } from '../flight/record.js';
 import { type ScannerOptions, selectStreams } from '../flight/scanner.js';
+import { displayName } from '../io/reader.js';
 import { MAX_STREAMS, PageCollector } from '../report/collector.js';
 import { renderPage, tileSource } from '../report/html.js';
 import type { PageData } from '../report/model.js';
-import type { Observer } from '../transport/stream.js';
-
+import { joinObservers, type Observer } from '../transport/observer.js';
 import { loadConfig } from './check-config.js';
 import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure } from './failure.js';
 import { Log, type LogLevel } from './log.js';
 import { logLevelOption, pidOption, programOption } from './options.js';
-import { displayName, scan } from './scan.js';
+import { scan } from './read.js';
 
 export interface PageOptions extends DefineFlags {
   pid?: number[];
@@ -44,28 +43,23 @@ function parseTiles(template: string): string {
 export async function readFlight(name: string, options: PageOptions, onFrame?: Observer['frame']) {
   const log = new Log(options.logLevel);
   const select = selectStreams(options.pid, options.program);
-  const sets = setsFor(options);
-  const checker = new Checker(loadConfig({ config: options.config }).config, { file: name, select, sets });
+  const sets = await setsFor(options);
   const collector = new PageCollector(sets);
+  const { config } = await loadConfig({ config: options.config });
+  const checker = new Checker(config, { file: name, select, sets, onRecord: (view) => collector.add(view) });
   const listeners: ScannerOptions = {
     select,
     sets,
-    onPacket(packet) {
-      checker.onPacket(packet);
-      collector.add(toRecord(packet, { round: true }));
-    },
+    onPacket: checker.onPacket,
     onNotice(notice) {
       checker.onNotice(notice);
       log.count(notice);
     },
-    observer: {
-      ...checker.observer,
-      frame(stream, header, time, epoch) {
-        checker.observer.frame?.(stream, header, time, epoch);
-        collector.addFrame(stream.program, time);
-        onFrame?.(stream, header, time, epoch);
-      },
-    },
+    observer: joinObservers(
+      checker.observer,
+      { frame: (stream, _, time) => collector.addFrame(stream.program, time) },
+      { frame: onFrame },
+    ),
   };
   const scanner = await scan(name, listeners, { log });
   log.summary();

@@ -1,6 +1,5 @@
-import type { Notice } from '../base/notice.js';
-import { printable } from '../base/terminal.js';
-import { formatPid } from '../flight/no-klv.js';
+import type { Notice } from '../base/problems.js';
+import { formatPid, printable } from '../base/text.js';
 import { writeAll } from '../io/output.js';
 
 export const LOG_LEVELS = ['none', 'error', 'warn', 'info', 'debug'] as const;
@@ -39,9 +38,10 @@ export class Log {
   count(notice: Notice): boolean {
     if (notice.level === 'warn') this.warnings++;
     if (this.level === 'debug') this.say('debug', describe(notice, 1));
-    const kind = this.kinds.get(notice.code);
+    const key = notice.level === 'warn' ? notice.code : `${notice.code} ${notice.level}`;
+    const kind = this.kinds.get(key);
     if (kind) kind.count++;
-    else this.kinds.set(notice.code, { first: notice, count: 1 });
+    else this.kinds.set(key, { first: notice, count: 1 });
     return !kind;
   }
 

@@ -1,5 +1,9 @@
-import { InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Moment, parseDuration, parseMoment } from '../base/time.js';
+import { isAddress } from '../io/source.js';
+import { parseFlow } from '../net/flows.js';
 import { LOG_LEVELS } from './log.js';
+import type { LiveFlags } from './read.js';
 
 /** Parses one more use of an option that takes numbers: decimal or hex, with commas between them. */
 function numbers(what: string, max: number) {
@@ -23,3 +27,50 @@ export const logLevelOption = () =>
 
 export const outputOption = () =>
   new Option('-o, --output <file>', 'write to a file, which appears whole or not at all');
+
+/** The longest that a timer can wait. */
+const MAX_SECONDS = 2_000_000;
+
+/** Adds the flags for live input and captures.  */
+export function addLiveOptions(command: Command): void {
+  command
+    .option('--follow', 'wait for a file to grow, or for a sender to come back')
+    .option('--count <n>', 'stop after this many records', wholeNumber)
+    .option('--duration <seconds>', 'stop after reading for this long', seconds)
+    .option('--timeout <seconds>', 'stop when nothing has come for this long', seconds)
+    .option('--flow <[host:]port>', 'in a capture, the destination of the UDP flow to read', flow);
+}
+
+/** Whether these inputs are to be read as they happen, so that output must not wait for their end. */
+export function isLive(inputs: readonly string[], { follow, duration, timeout }: LiveFlags): boolean {
+  return Boolean(follow || duration || timeout) || inputs.some(isAddress);
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a whole number, 1 or more.');
+}
+
+function seconds(text: string): number {
+  const value = parseDuration(text);
+  if (value > 0 && value <= MAX_SECONDS) return value;
+  throw new InvalidArgumentError(`Give seconds (2.5) or mm:ss, above 0 and up to ${MAX_SECONDS} s.`);
+}
+
+function flow(text: string) {
+  const parsed = parseFlow(text);
+  if (parsed) return parsed;
+  throw new InvalidArgumentError('Give a port (5000), an address (239.1.1.1), or both ([ff15::1]:5000).');
+}
+
+export function momentArgument(text: string): Moment {
+  const moment = parseMoment(text);
+  if (moment) return moment;
+  throw new InvalidArgumentError('It is to be seconds (90.5), mm:ss (1:30.5) or a UTC time (2025-06-15T15:06:40Z).');
+}
+
+export function intervalArgument(text: string): number {
+  const value = parseDuration(text);
+  if (value > 0) return value;
+  throw new InvalidArgumentError('Give seconds (0.5) or mm:ss, above 0.');
+}

@@ -13,13 +13,13 @@ import { register as report } from './commands/report.js';
 import { register as schema } from './commands/schema.js';
 import { register as tables } from './commands/tables.js';
 import { register as view } from './commands/view.js';
+import { run } from './failure.js';
 import { Log } from './log.js';
-import { run } from './run.js';
 
 /** The build puts the package's version here. */
 declare const VERSION: string;
 
-export function main(): Promise<void> {
+export function main(args: string[]): Promise<void> {
   const program = new Command('klvdump')
     .description('Print the MISB KLV telemetry in an MPEG-TS recording as JSON lines, each with its PTS.')
     .version(VERSION)
@@ -50,7 +50,7 @@ export function main(): Promise<void> {
   });
   return run(
     () =>
-      program.parseAsync().catch((error) => {
+      program.parseAsync(args, { from: 'user' }).catch((error) => {
         if (!(error instanceof CommanderError)) throw error;
         process.exitCode = error.exitCode === 0 ? 0 : 2;
       }),

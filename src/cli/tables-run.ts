@@ -1,9 +1,9 @@
 import { isatty } from 'node:tty';
 import { LayoutError, within } from '../base/bits.js';
-import { concat } from '../base/bytes.js';
-import { type Notice, warning } from '../base/notice.js';
-import { openInput } from '../io/input.js';
+import { gravityOf, type Notice, noticeOf } from '../base/problems.js';
 import { withOutput } from '../io/output.js';
+import { displayName } from '../io/reader.js';
+import { readAll } from '../io/source.js';
 import type { Value } from '../psi/layout/layout.js';
 import { SectionCollector } from '../psi/tables/collector.js';
 import { TableCompiler } from '../psi/tables/compiler.js';
@@ -12,7 +12,7 @@ import { readTables } from '../psi/text/input.js';
 import { TABLES_FORMATS } from '../psi/text/output.js';
 import { Failure, inputFailure } from './failure.js';
 import { Log, type LogLevel } from './log.js';
-import { displayName, scan } from './scan.js';
+import { Input, scan } from './read.js';
 
 export interface TablesOptions {
   format: keyof typeof TABLES_FORMATS;
@@ -22,6 +22,8 @@ export interface TablesOptions {
   logLevel: LogLevel;
 }
 
+/** The collector judges sections itself, and neither scrambling nor a clock harms them. */
+const BESIDE_THE_POINT = ['psi-crc', 'scrambled', 'clock-jump'];
 const MAX_SOURCE_MIB = 64;
 
 function problemsIn(value: Value | undefined): string[] {
@@ -37,15 +39,15 @@ export async function printTables(name: string, options: TablesOptions): Promise
     let count = 0;
     const print = (bytes: Uint8Array, pid: number, offset: number) => {
       const { table, ...values } = parseSection(bytes);
-      for (const problem of problemsIn(values)) log.count(warning('psi-malformed', problem, offset, pid));
+      for (const problem of problemsIn(values)) log.count(noticeOf('psi-malformed', problem, offset, pid));
       out.text((count++ === 0 ? format.head : '') + format.section({ table, pid, offset, ...values }));
     };
-    const { packet } = new SectionCollector(print, (notice) => log.count(notice), wants);
-    // The collector judges sections itself, and damage to the KLV is beside the point.
+    const observer = new SectionCollector(print, (notice) => log.count(notice), wants);
+
     const onNotice = (notice: Notice) => {
-      if (wants(notice.pid) && !/^(psi-|scrambled|clock-)/.test(notice.code)) log.count(notice);
+      if (wants(notice.pid) && !BESIDE_THE_POINT.includes(gravityOf(notice.code).rule ?? '')) log.count(notice);
     };
-    const reading = { onPacket() {}, onNotice, select: () => false, observer: { packet } };
+    const reading = { onNotice, select: () => false, observer };
     const { demuxer } = await scan(name, reading, { log, afterChunk: () => out.flush() });
     log.summary();
     const cause = !demuxer ? ': it is bare KLV. Try `klvdump info`' : options.pid ? ' on these PIDs' : '';
@@ -54,22 +56,15 @@ export async function printTables(name: string, options: TablesOptions): Promise
   });
 }
 
-async function readSource(name: string): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of (await openInput(name)).chunks) {
-    size += chunk.length;
-    if (size > MAX_SOURCE_MIB * 2 ** 20) throw new LayoutError(`over ${MAX_SOURCE_MIB} MiB; compile it in parts`);
-    chunks.push(new Uint8Array(chunk));
-  }
-  return concat(chunks);
-}
-
-export async function compileTables(name: string, { output }: TablesOptions): Promise<void> {
+export async function compileTables(name: string, { output, logLevel }: TablesOptions): Promise<void> {
   if (output === undefined && isatty(1)) throw new Failure('--compile writes TS packets. Name a file with -o.');
   try {
     const compiler = new TableCompiler();
-    const sections = readTables(await readSource(name));
+    const log = new Log(logLevel);
+    const source = await readAll(new Input(name, { log }), MAX_SOURCE_MIB * 2 ** 20);
+    log.summary(displayName(name));
+    if (!source) throw new LayoutError(`over ${MAX_SOURCE_MIB} MiB; compile it in parts`);
+    const sections = readTables(source);
     if (sections.length === 0) throw new LayoutError('it holds no tables');
     const packets = sections.map(({ place, section }) => within(place, () => compiler.packets(section)));
     await withOutput(output, [name], async (out) => {

@@ -1,14 +1,6 @@
+import { rounded } from '../base/values.js';
 import { type Place, placeOf } from '../check/findings.js';
-import type { KlvRecord } from '../flight/record.js';
-
-export interface DiffOptions {
-  /** Fields to leave out, by dotted name; a set's name covers its members. */
-  ignore?: readonly string[];
-  /** How far numbers may differ, by field name, or under `*` for all others. */
-  tolerances?: ReadonlyMap<string, number>;
-  /** Seconds by which a packet may move against the video. */
-  maxShift?: number;
-}
+import { type Compared, type DiffOptions, differences, type FieldChange } from './compared.js';
 
 export interface PacketPlace extends Place {
   timeStamp: string | number | null;
@@ -18,14 +10,6 @@ export interface Tally {
   count: number;
   first: PacketPlace | null;
   last: PacketPlace | null;
-}
-
-/** `a` and `b` are the values where they differ most, or else first. A value that was not sent is left out. */
-export interface FieldChange {
-  field: string;
-  count: number;
-  a?: unknown;
-  b?: unknown;
 }
 
 export interface Diff {
@@ -40,65 +24,77 @@ export interface Diff {
 }
 
 export const DEFAULT_MAX_SHIFT = 0.1;
-/** How many packets of a side may wait for their partner, and how many characters they may hold. */
+/** How many packets of a side may wait for their partner, and how many bytes they may take. */
 export const MAX_WAITING = 8192;
-const MAX_WEIGHT = 32 * 2 ** 20;
+const MAX_WAITING_BYTES = 32 * 2 ** 20;
 /** When both sides have gone this far without a pair, time stamps decide which to read. */
 const ADRIFT = 256;
 const MAX_CANDIDATES = 32;
 const MAX_FIELDS = 256;
 
-interface Entry {
-  record: KlvRecord;
-  key: string;
+interface Waiting {
+  packet: Compared;
   index: number;
   weight: number;
 }
+
+const NONE: Waiting[] = [];
 
 class Side {
   read = 0;
   ended = false;
   /** The index of its latest packet whose time stamp the other side has too. */
   paired = 0;
-  seconds = -Infinity;
+  stamp = -Infinity;
   weight = 0;
-  readonly waiting = new Set<Entry>();
-  private readonly byKey = new Map<string, Set<Entry>>();
+  readonly waiting = new Set<Waiting>();
+  private readonly byKind = new Map<string, Map<number | null, Set<Waiting>>>();
 
-  hold(entry: Entry): void {
-    entry.weight = JSON.stringify(entry.record).length;
-    this.weight += entry.weight;
+  hold(entry: Waiting): void {
+    const { kind, timeStamp, weight } = entry.packet;
+    entry.weight = weight;
+    this.weight += weight;
     this.waiting.add(entry);
-    this.byKey.set(entry.key, (this.byKey.get(entry.key) ?? new Set()).add(entry));
+    const byStamp = this.byKind.get(kind) ?? new Map<number | null, Set<Waiting>>();
+    this.byKind.set(kind, byStamp.set(timeStamp, (byStamp.get(timeStamp) ?? new Set()).add(entry)));
   }
 
-  release(entry: Entry): void {
+  release(entry: Waiting): void {
+    const { kind, timeStamp } = entry.packet;
     this.weight -= entry.weight;
     this.waiting.delete(entry);
-    const same = this.byKey.get(entry.key);
-    if (same?.delete(entry) && same.size === 0) this.byKey.delete(entry.key);
+    const byStamp = this.byKind.get(kind);
+    const same = byStamp?.get(timeStamp);
+    if (same?.delete(entry) && same.size === 0) byStamp?.delete(timeStamp);
+    if (byStamp?.size === 0 && this.byKind.size > MAX_CANDIDATES) this.byKind.delete(kind);
   }
 
-  *candidates(key: string): Generator<Entry> {
-    let count = 0;
-    for (const entry of this.byKey.get(key) ?? []) {
-      if (count++ === MAX_CANDIDATES) return;
-      yield entry;
-    }
+  /** The oldest that could be this packet's partner. */
+  candidates({ kind, timeStamp }: Compared): Waiting[] {
+    const same = this.byKind.get(kind)?.get(timeStamp);
+    if (!same) return NONE;
+    const oldest: Waiting[] = [];
+    for (const entry of same) if (oldest.push(entry) === MAX_CANDIDATES) break;
+    return oldest;
   }
 }
 
-/** Pairs the packets of two sides by time stamp, in bounded memory. */
-export async function diffRecords(
-  a: AsyncIterator<KlvRecord>,
-  b: AsyncIterator<KlvRecord>,
+/** Pairs the packets of two sides by time stamp, in bounded memory. Each side gives them some at a time. */
+export async function diffSides(
+  a: AsyncIterator<Compared[]>,
+  b: AsyncIterator<Compared[]>,
   options: DiffOptions = {},
 ): Promise<Diff> {
   const pairing = new Pairing(options);
+  const [fromA, fromB] = [a, b].map((source) => ({ source, batch: [] as Compared[], at: 0 }));
   for (let side = pairing.wanted(); side; side = pairing.wanted()) {
-    const next = await (side === pairing.a ? a : b).next();
-    if (next.done) side.ended = true;
-    else pairing.take(side, next.value);
+    const from = side === pairing.a ? fromA : fromB;
+    if (from.at < from.batch.length) pairing.take(side, from.batch[from.at++]);
+    else {
+      const next = await from.source.next();
+      if (next.done) side.ended = true;
+      else Object.assign(from, { batch: next.value, at: 0 });
+    }
   }
   return pairing.finish();
 }
@@ -119,18 +115,17 @@ class Pairing {
   wanted(): Side | undefined {
     const { a, b } = this;
     if (a.ended || b.ended) return [a, b].find((side) => !side.ended);
-    const [aheadA, aheadB] = [a.read - a.paired, b.read - b.paired];
-    if (Math.min(aheadA, aheadB) > ADRIFT && a.seconds !== b.seconds) return a.seconds < b.seconds ? a : b;
+    const aheadA = a.read - a.paired;
+    const aheadB = b.read - b.paired;
+    if (Math.min(aheadA, aheadB) > ADRIFT && a.stamp !== b.stamp) return a.stamp < b.stamp ? a : b;
     return aheadA <= aheadB ? a : b;
   }
 
-  take(side: Side, record: KlvRecord): void {
+  take(side: Side, packet: Compared): void {
     const other = side === this.a ? this.b : this.a;
-    const stamp = stampOf(record);
-    const entry = { record, key: `${record.standard ?? record.key} ${stamp}`, index: ++side.read, weight: 0 };
-    const seconds = typeof stamp === 'number' ? stamp / 1e6 : Date.parse(stamp ?? '') / 1000;
-    if (!Number.isNaN(seconds)) side.seconds = seconds;
-    for (const candidate of other.candidates(entry.key)) {
+    const entry = { packet, index: ++side.read, weight: 0 };
+    side.stamp = packet.timeStamp ?? side.stamp;
+    for (const candidate of other.candidates(packet)) {
       side.paired = entry.index;
       other.paired = Math.max(other.paired, candidate.index);
       // Several streams may share a time stamp, so a packet that differs waits for a better partner.
@@ -142,9 +137,9 @@ class Pairing {
     }
     side.hold(entry);
     // In batches, because finding a Set's first member is slow after many deletions.
-    if (side.waiting.size <= MAX_WAITING + ADRIFT && side.weight <= MAX_WEIGHT) return;
+    if (side.waiting.size <= MAX_WAITING + ADRIFT && side.weight <= MAX_WAITING_BYTES) return;
     for (const oldest of side.waiting) {
-      if (side.waiting.size <= MAX_WAITING && side.weight <= MAX_WEIGHT) break;
+      if (side.waiting.size <= MAX_WAITING && side.weight <= MAX_WAITING_BYTES) break;
       this.settle(side, oldest);
     }
   }
@@ -159,20 +154,21 @@ class Pairing {
   }
 
   /** Gives up waiting: the packet is changed if the other side has its time stamp, and else lost or added. */
-  private settle(side: Side, entry: Entry): void {
+  private settle(side: Side, entry: Waiting): void {
     const isA = side === this.a;
     const other = isA ? this.b : this.a;
     side.release(entry);
-    const [best] = [...other.candidates(entry.key)]
+    const [best] = other
+      .candidates(entry.packet)
       .map((partner) => ({ partner, changes: this.differences(side, entry, partner) }))
       .sort((x, y) => x.changes.length - y.changes.length);
     if (!best) {
-      count(isA ? this.lost : this.added, entry.record);
+      count(isA ? this.lost : this.added, entry.packet);
       return;
     }
     other.release(best.partner);
     if (best.changes.length === 0) this.unchanged++;
-    else count(this.changed, (isA ? entry : best.partner).record);
+    else count(this.changed, (isA ? entry : best.partner).packet);
     this.measureShift(side, entry, best.partner);
     for (const change of best.changes) {
       const known = this.fields.get(change.field);
@@ -182,61 +178,33 @@ class Pairing {
     }
   }
 
-  private measureShift(side: Side, own: Entry, partner: Entry): void {
-    const [a, b] = side === this.a ? [own.record, partner.record] : [partner.record, own.record];
+  private measureShift(side: Side, own: Waiting, partner: Waiting): void {
+    const first = (side === this.a ? own : partner).packet;
+    const a = first.place;
+    const b = (side === this.a ? partner : own).packet.place;
     if (a.pts === null || b.pts === null || a.time === null || b.time === null) return;
-    const shift = Number((b.time - a.time).toFixed(5));
+    const shift = rounded(b.time - a.time, 5);
     const { shifted } = this;
     shifted.min = Math.min(shifted.min ?? shift, shift);
     shifted.max = Math.max(shifted.max ?? shift, shift);
-    if (Math.abs(shift) > (this.options.maxShift ?? DEFAULT_MAX_SHIFT)) count(shifted, a);
+    if (Math.abs(shift) > (this.options.maxShift ?? DEFAULT_MAX_SHIFT)) count(shifted, first);
   }
 
-  private differences(side: Side, own: Entry, partner: Entry): FieldChange[] {
-    const [a, b] = side === this.a ? [own.record, partner.record] : [partner.record, own.record];
-    const changes: FieldChange[] = [];
-    this.compare(a.fields, b.fields, '', this.options.tolerances?.get('*') ?? 0, changes);
-    this.compare(a.checksum, b.checksum, 'checksum', 0, changes);
-    this.compare(a.value, b.value, 'value', 0, changes);
-    for (const [path, reason] of Object.entries(a.special ?? {})) {
-      const field = path.replace(/\.\d+(?=\.|$)/g, '');
-      const ignored = this.options.ignore?.some((name) => field.startsWith(`${name}.`));
-      if (!ignored) this.compare(reason, b.special?.[path] ?? reason, field, 0, changes);
-    }
-    return changes;
+  private differences(side: Side, { packet: own }: Waiting, { packet: partner }: Waiting): FieldChange[] {
+    return side === this.a ? differences(own, partner, this.options) : differences(partner, own, this.options);
   }
-
-  private compare(a: unknown, b: unknown, field: string, inherited: number, changes: FieldChange[]): void {
-    if (a === b || this.options.ignore?.includes(field)) return;
-    const tolerance = this.options.tolerances?.get(field) ?? inherited;
-    if (typeof a === 'number' && typeof b === 'number' && Math.abs(a - b) <= tolerance * (1 + 1e-9)) return;
-    if (isObject(a) && isObject(b)) {
-      for (const key of new Set([...Object.keys(a), ...Object.keys(b)])) {
-        const inner = Array.isArray(a) ? field : field ? `${field}.${key}` : key;
-        this.compare(a[key], b[key], inner, tolerance, changes);
-      }
-    } else if (!changes.some((change) => change.field === field)) changes.push({ field, count: 1, a, b });
-  }
-}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null;
 }
 
 function distance({ a, b }: FieldChange): number {
   return typeof a === 'number' && typeof b === 'number' ? Math.abs(a - b) : 0;
 }
 
-function stampOf({ fields }: KlvRecord): string | number | null {
-  return (fields.precisionTimeStamp as string | number | undefined) ?? null;
-}
-
 function emptyTally(): Tally {
   return { count: 0, first: null, last: null };
 }
 
-function count(tally: Tally, record: KlvRecord): void {
+function count(tally: Tally, { place, shownStamp }: Compared): void {
   tally.count++;
-  tally.last = { ...placeOf(record), timeStamp: stampOf(record) };
+  tally.last = { ...placeOf(place), timeStamp: shownStamp };
   tally.first ??= tally.last;
 }

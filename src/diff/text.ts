@@ -1,5 +1,5 @@
-import { printable } from '../base/terminal.js';
-import { describePlace, plural } from '../check/reports.js';
+import { plural, printable } from '../base/text.js';
+import { describePlace } from '../check/reports.js';
 import type { Diff, Tally } from './pairing.js';
 
 const MAX_VALUE = 60;

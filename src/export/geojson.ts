@@ -1,6 +1,6 @@
-import type { Feature } from '../geo/features.js';
+import { toJson } from '../base/text.js';
 import type { Position } from '../geo/geometry.js';
-import { toJson } from './jsonl.js';
+import type { Feature } from './features.js';
 import { degrees, type MapFormat } from './map.js';
 
 /** RFC 7946 measures heights from the ellipsoid, so a line has them only if all its points do. */

@@ -1,5 +1,6 @@
-import type { TrackPoint } from '../geo/features.js';
-import { degrees, escapeMarkup, type MapFormat, nameOf } from './map.js';
+import { shownInXml } from '../base/text.js';
+import type { TrackPoint } from './features.js';
+import { degrees, type MapFormat, nameOf } from './map.js';
 
 function trackPoint({ latitude, longitude, msl, timeStamp }: TrackPoint): string {
   const members = `${msl === undefined ? '' : `<ele>${msl}</ele>`}${timeStamp ? `<time>${timeStamp}</time>` : ''}`;
@@ -12,7 +13,7 @@ export const gpx: MapFormat = {
   head: '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="klvdump" xmlns="http://www.topografix.com/GPX/1/1">\n',
   feature: (feature) =>
     feature.kind === 'sensor-track'
-      ? `<trk><name>${escapeMarkup(nameOf(feature))}</name><trkseg>\n${feature.points.map(trackPoint).join('')}</trkseg></trk>\n`
+      ? `<trk><name>${shownInXml(nameOf(feature))}</name><trkseg>\n${feature.points.map(trackPoint).join('')}</trkseg></trk>\n`
       : '',
   tail: '</gpx>\n',
 };

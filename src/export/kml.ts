@@ -1,6 +1,7 @@
-import type { Feature, When } from '../geo/features.js';
+import { shownInXml } from '../base/text.js';
 import type { Position } from '../geo/geometry.js';
-import { degrees, escapeMarkup, type MapFormat, nameOf } from './map.js';
+import type { Feature, When } from './features.js';
+import { degrees, type MapFormat, nameOf } from './map.js';
 
 const COLOURS = {
   'sensor-track': 'ff00a5ff',
@@ -49,7 +50,7 @@ export const kml: MapFormat = {
   head: `<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n${STYLES.join('')}`,
   feature(feature) {
     const [name, time, geometry] = partsOf(feature);
-    return `<Placemark><name>${escapeMarkup(name)}</name>${time}<styleUrl>#${feature.kind}</styleUrl>${geometry}</Placemark>\n`;
+    return `<Placemark><name>${shownInXml(name)}</name>${time}<styleUrl>#${feature.kind}</styleUrl>${geometry}</Placemark>\n`;
   },
   tail: '</Document></kml>\n',
 };

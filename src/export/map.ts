@@ -1,7 +1,7 @@
 import type { Output } from '../base/output.js';
-import { printable } from '../base/terminal.js';
-import type { RecordSink } from '../flight/stages/stage.js';
-import { type Feature, FeatureBuilder, type FeatureOptions } from '../geo/features.js';
+import { rounded } from '../base/values.js';
+import type { RecordSink } from '../flight/record.js';
+import { type Feature, FeatureBuilder, type FeatureOptions } from './features.js';
 
 /** A map format: what comes before the features, each feature's text, and what comes after them. */
 export interface MapFormat {
@@ -19,7 +19,7 @@ export function mapSink(format: MapFormat, out: Output, options: FeatureOptions)
   }, options);
   out.text(format.head);
   return {
-    write: (record) => builder.write(record),
+    write: (view) => builder.write(view),
     end() {
       builder.end();
       out.text(format.tail);
@@ -27,18 +27,9 @@ export function mapSink(format: MapFormat, out: Output, options: FeatureOptions)
   };
 }
 
-/** To a tenth of a millimetre, without the noise of adding offsets. */
-export const degrees = (angle: number) => Math.round(angle * 1e9) / 1e9;
+/** To a tenth of a millimeter, without the noise of adding offsets. */
+export const degrees = (angle: number) => rounded(angle, 9);
 
 export function nameOf({ kind, pid, file }: Feature): string {
   return [kind.replaceAll('-', ' '), pid !== null && `PID ${pid}`, file].filter(Boolean).join(', ');
-}
-
-/** Text for XML or WebVTT, in which no character is markup. */
-export function escapeMarkup(text: string): string {
-  return printable(text)
-    .replace(/[\ufffe\uffff]/g, '\ufffd')
-    .replaceAll('&', '&amp;')
-    .replaceAll('<', '&lt;')
-    .replaceAll('>', '&gt;');
 }

@@ -1,4 +1,5 @@
-import type { Codec, Schema } from '../klv/codec.js';
+import type { JsonSchema } from '../base/values.js';
+import type { Codec } from '../klv/codec.js';
 import { nullable } from '../klv/codecs/structures.js';
 import type { Item, SetDefinition } from '../klv/set.js';
 
@@ -7,11 +8,11 @@ const TEXT = { type: 'string' };
 const HEX = { type: 'string', pattern: '^([0-9A-F]{2})*$' };
 
 /** The JSON Schema of a record, without --numeric, made from the tables of these sets. */
-export function recordSchema(sets: readonly SetDefinition[]): Schema {
+export function recordSchema(sets: readonly SetDefinition[]): JsonSchema {
   const names = new Map<SetDefinition, string>();
-  const $defs: Record<string, Schema> = {};
+  const $defs: Record<string, JsonSchema> = {};
 
-  function reference(set: SetDefinition): Schema {
+  function reference(set: SetDefinition): JsonSchema {
     if (!names.has(set)) {
       const name = `${set.standard.replace(/\W/g, '')}-${names.size}`;
       names.set(set, name);
@@ -22,12 +23,12 @@ export function recordSchema(sets: readonly SetDefinition[]): Schema {
     return { type: ['object', 'null'], $ref: `#/$defs/${names.get(set)}` };
   }
 
-  function valueSchema({ schema, set }: Codec<unknown>): Schema {
+  function valueSchema({ schema, set }: Codec<unknown>): JsonSchema {
     if (!set) return nullable(schema);
     return schema?.type === 'array' ? { ...orNull('array'), items: reference(set) } : reference(set);
   }
 
-  function itemSchema({ codec, repeats, title, unit }: Item): Schema {
+  function itemSchema({ codec, repeats, title, unit }: Item): JsonSchema {
     return {
       title: unit ? `${title} (${unit})` : title,
       ...(repeats ? { type: 'array', items: valueSchema(codec) } : valueSchema(codec)),

@@ -1,72 +1,100 @@
 import type { ChalkInstance } from 'chalk';
 import type { Output } from '../base/output.js';
-import { printable } from '../base/terminal.js';
-import type { KlvRecord } from '../flight/record.js';
-import type { RecordSink } from '../flight/stages/stage.js';
+import { printable } from '../base/text.js';
+import type { RecordSink, RecordView } from '../flight/record.js';
 import type { SetDefinition } from '../klv/set.js';
+import { type Item, itemByName } from '../klv/set.js';
+import type { Slot } from '../klv/slot.js';
+import { SlotWriter } from './slot-writer.js';
 
 const NAME_WIDTH = 44;
+const HEX_KEYS = ['key', 'value', 'raw'] as const;
 
 /** Records for reading: a heading for each, then a line for each item with its name and unit. */
-export function readableText(out: Output, sets: readonly SetDefinition[], colour: ChalkInstance): RecordSink {
-  function writeMembers(
-    members: object,
-    set: SetDefinition | undefined,
-    path: string,
-    depth: number,
-    record: KlvRecord,
-  ) {
-    const items = set && new Map([...set.byTag.values()].map((item) => [item.name, item]));
-    for (const [name, value] of Object.entries(members)) {
-      const item = items?.get(name);
-      const label = '  '.repeat(depth) + (Array.isArray(members) ? `[${name}]` : (item?.title ?? printable(name)));
-      if (isGroup(value)) {
-        out.text(`${colour.cyan(label)}\n`);
-        writeMembers(value, Array.isArray(members) ? set : item?.codec.set, `${path}${name}.`, depth + 1, record);
-      } else {
-        const unit = item?.unit ? colour.dim(` ${printable(item.unit)}`) : '';
-        const shown =
-          value === null ? colour.yellow(record.special?.[path + name] ?? 'unreadable') : show(value) + unit;
-        out.text(`${colour.cyan(label.padEnd(NAME_WIDTH))} ${shown}\n`);
-      }
+export function readableText(out: Output, colour: ChalkInstance): RecordSink {
+  const labelOf = (title: string, depth: number) => `${colour.cyan(('  '.repeat(depth) + title).padEnd(NAME_WIDTH))} `;
+  const unitOf = (item?: Item) => (item?.unit ? colour.dim(` ${printable(item.unit)}`) : '');
+  /** The label and the unit of each item that has been met, at the depth where it was last. */
+  const styled = new WeakMap<Item, { depth: number; label: string; unit: string }>();
+
+  function styleOf(item: Item, depth: number) {
+    let style = styled.get(item);
+    if (style?.depth !== depth) {
+      style = { depth, label: labelOf(printable(item.title), depth), unit: unitOf(item) };
+      styled.set(item, style);
     }
+    return style;
   }
 
+  /** `set` names the members of the value, or of its entries. */
+  function linesOf(
+    title: string,
+    item: Item | undefined,
+    set: SetDefinition | undefined,
+    value: unknown,
+    path: string,
+    depth: number,
+    special: Slot['special'],
+  ): string {
+    if (!isGroup(value)) {
+      const { label, unit } = item ? styleOf(item, depth) : { label: labelOf(title, depth), unit: '' };
+      return `${label}${value === null ? colour.yellow(special?.[path] ?? 'unreadable') : show(value) + unit}\n`;
+    }
+    const isList = Array.isArray(value);
+    let lines = `${colour.cyan('  '.repeat(depth) + title)}\n`;
+    for (const name of Object.keys(value)) {
+      const inner = set && !isList ? itemByName(set, name) : undefined;
+      const innerTitle = isList ? `[${name}]` : (inner?.title ?? printable(name));
+      lines += linesOf(
+        innerTitle,
+        inner,
+        isList ? set : inner?.codec.set,
+        value[name],
+        special ? `${path}.${name}` : '',
+        depth + 1,
+        special,
+      );
+    }
+    return lines;
+  }
+
+  const fields = new SlotWriter(out, {
+    label: ({ item }) => styleOf(item, 1).label,
+    tail: ({ item }) => `${unitOf(item)}\n`,
+    text: ({ item, name, value, special }) =>
+      linesOf(printable(item.title), item, item.codec.set, value, name, 1, special),
+  });
   return {
-    write(record) {
-      const { standard, fields, checksum, problems = [], key, value, raw } = record;
+    write(view) {
+      const { standard, checksum } = view.packet;
       const verdict = checksum === null || checksum === 'ok' ? '' : colour.red(`  checksum ${checksum}`);
-      out.text(`${colour.bold(printable(standard ?? 'Unknown key'))}  ${printable(placeOf(record))}${verdict}\n`);
-      const candidates = sets.filter((set) => set.standard === standard);
-      writeMembers(fields, candidates[0], '', 1, record);
-      writeMembers(JSON.parse(JSON.stringify({ key, value, raw })), undefined, '', 1, record);
-      for (const { code, message } of problems) out.text(`${colour.yellow(`  ! ${code}: ${printable(message)}`)}\n`);
+      out.text(`${colour.bold(printable(standard ?? 'Unknown key'))}  ${headingOf(view)}${verdict}\n`);
+      fields.write(view.slots, view.count);
+      for (const name of HEX_KEYS) if (view[name] !== undefined) out.text(`${labelOf(name, 1)}${view[name]}\n`);
+      for (const { code, message } of view.problems ?? [])
+        out.text(`${colour.yellow(`  ! ${code}: ${printable(message)}`)}\n`);
       out.text('\n');
     },
     end() {},
   };
 }
 
-function placeOf({ time, pts, ptsSource, program, pid, offset, file, frame }: KlvRecord): string {
-  return [
-    time !== null && `${time.toFixed(3)} s`,
-    typeof frame === 'number' && `frame ${frame}`,
-    pts !== null && `PTS ${pts}${ptsSource === 'pes' ? '' : ` (from ${ptsSource})`}`,
-    program !== null && `program ${program}`,
-    pid !== null && `PID ${pid}`,
-    `byte ${offset}`,
-    file,
-  ]
-    .filter(Boolean)
-    .join('  ');
+function headingOf({ packet: { time, pts, ptsSource, program, pid, offset, frame }, file }: RecordView): string {
+  let place = time === null ? '' : `${time.toFixed(3)} s  `;
+  if (frame) place += `frame ${frame.frame}  `;
+  if (pts !== null) place += `PTS ${pts}${ptsSource === 'pes' ? '' : ` (from ${ptsSource})`}  `;
+  if (program !== null) place += `program ${program}  `;
+  if (pid !== null) place += `PID ${pid}  `;
+  return `${place}byte ${offset}${file ? `  ${printable(file)}` : ''}`;
 }
 
 /** Whether a value needs lines of its own. */
-function isGroup(value: unknown): value is object {
+function isGroup(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   return !Array.isArray(value) || value.some((member) => typeof member === 'object');
 }
 
 function show(value: unknown): string {
+  if (typeof value === 'number') return String(value);
   return printable(Array.isArray(value) ? value.join(', ') : String(value));
 }

@@ -1,9 +1,9 @@
 import type { Output } from '../base/output.js';
-import type { Fields } from '../flight/record.js';
-import type { RecordSink } from '../flight/stages/stage.js';
-import { GAP } from '../geo/features.js';
+import { shownInXml } from '../base/text.js';
+import { GAP } from '../base/time.js';
+import { type RecordSink, type RecordView, slotNamed } from '../flight/record.js';
 import { sensorOf } from '../geo/geometry.js';
-import { escapeMarkup } from './map.js';
+import { AT, Pose } from '../geo/pose.js';
 
 /** A cue stays this long where no packet follows within a gap. */
 const LINGER = 1;
@@ -13,36 +13,43 @@ function clock(milliseconds: number): string {
   return `${hours}:${new Date(milliseconds % 3.6e6).toISOString().slice(14, 23)}`;
 }
 
-function usualLines(fields: Fields): string[] {
-  const sensor = sensorOf(fields);
-  const { platformHeadingAngle: heading, slantRange: range } = fields;
+function usualLines(view: RecordView, pose: Pose): string[] {
+  const sensor = sensorOf(pose.read(view.slots, view.count));
+  const [heading, range] = [pose.get(AT.platformHeadingAngle), pose.get(AT.slantRange)];
   const height = sensor?.msl ?? sensor?.hae;
   return [
-    [fields.precisionTimeStamp, fields.missionId],
+    ['precisionTimeStamp', 'missionId'].map((name) => slotNamed(view, name)?.value),
     [
       sensor && `${sensor.latitude.toFixed(6)}, ${sensor.longitude.toFixed(6)}`,
       height !== undefined && `${Math.round(height)} m ${sensor?.msl === undefined ? 'HAE' : 'MSL'}`,
     ],
     [
-      typeof heading === 'number' && `heading ${Math.round(heading)}°`,
-      typeof range === 'number' && `range ${Math.round(range)} m`,
+      !Number.isNaN(heading) && `heading ${Math.round(heading)}°`,
+      !Number.isNaN(range) && `range ${Math.round(range)} m`,
     ],
   ].map((parts) => parts.filter(Boolean).join('  '));
 }
 
-const allLines = (fields: Fields) =>
-  Object.entries(fields).map(([name, value]) => `${name} ${typeof value === 'string' ? value : JSON.stringify(value)}`);
+const allLines = ({ slots, count }: RecordView) =>
+  slots
+    .slice(0, count)
+    .map(({ name, value }) => `${name} ${typeof value === 'string' ? value : JSON.stringify(value)}`);
 
 /** WebVTT subtitles from the first stream of merged records: the usual few values, or with `listFields` all that come. */
 export function subtitles(out: Output, listFields: boolean): RecordSink {
   let open: { start: number; text: string; stream: string } | undefined;
   const close = (end: number) => open && out.text(`\n${clock(open.start)} --> ${clock(end)}\n${open.text}\n`);
+  const pose = new Pose();
   out.text('WEBVTT\n');
   return {
-    write(record) {
-      const stream = `${record.file}/${record.pid}/${record.standard}`;
-      if (record.checksum === 'bad' || record.time === null || stream !== (open?.stream ?? stream)) return;
-      const text = (listFields ? allLines : usualLines)(record.fields).filter(Boolean).map(escapeMarkup).join('\n');
+    write(view) {
+      const record = view.packet;
+      const stream = `${view.file}/${record.pid}/${record.standard}`;
+      if (!record.trusted || record.time === null || stream !== (open?.stream ?? stream)) return;
+      const text = (listFields ? allLines : usualLines)(view, pose)
+        .filter(Boolean)
+        .map((line) => shownInXml(line, false))
+        .join('\n');
       const start = Math.max(0, Math.round(record.time * 1000));
       if (!text || (open && start < open.start)) return;
       if (open && start > open.start) close(start - open.start > GAP * 1000 ? open.start + LINGER * 1000 : start);

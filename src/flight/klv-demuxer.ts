@@ -1,8 +1,9 @@
-import type { Notice } from '../base/notice.js';
+import type { Notice } from '../base/problems.js';
 import type { SetDefinition } from '../klv/set.js';
-import { type Fields, type KlvRecord, toRecord } from './record.js';
+import { toRecords } from './pipeline.js';
+import { type Fields, type KlvRecord, type RecordView, toRecord } from './record.js';
 import { Scanner, selectStreams } from './scanner.js';
-import { MergedState } from './stages/merge.js';
+import { Merger } from './stages/merge.js';
 
 export interface ReadOptions<Numeric extends boolean = false> {
   /** Only these PIDs, or these programs. */
@@ -40,18 +41,11 @@ export class KlvDemuxer<Numeric extends boolean = false> {
   readonly #scanner: Scanner;
 
   constructor(options: ReadOptions<Numeric> & { onRecord(record: RecordFor<Numeric>): void }) {
-    const { numeric, raw, sets, onNotice } = options;
-    const state = options.merge ? new MergedState() : undefined;
-    this.#scanner = new Scanner({
-      sets,
-      onNotice,
-      select: selectStreams(options.pids, options.programs),
-      onPacket(packet) {
-        if (packet.checksum === 'bad' && options.corrupt === 'drop') return;
-        const record = toRecord(packet, { numeric, raw });
-        options.onRecord((state?.merge(record) ?? record) as RecordFor<Numeric>);
-      },
-    });
+    const { numeric, raw, corrupt, sets, onNotice } = options;
+    const merger = options.merge ? new Merger() : undefined;
+    const write = (view: RecordView) => options.onRecord(toRecord(merger?.merge(view) ?? view) as RecordFor<Numeric>);
+    const { write: onPacket } = toRecords({ write, end() {} }, { numeric, raw, corrupt });
+    this.#scanner = new Scanner({ sets, onNotice, onPacket, select: selectStreams(options.pids, options.programs) });
   }
 
   /** The chunk may be reused as soon as this returns. */

@@ -1,11 +1,8 @@
+import { formatPid, plural } from '../base/text.js';
 import { declaresKlv, describeStream } from '../transport/stream-types.js';
 import type { Scanner } from './scanner.js';
 
 const MAX_LISTED = 20;
-
-export const formatPid = (pid: number) => `PID ${pid} (0x${pid.toString(16).toUpperCase()})`;
-
-const counted = (count: number, thing: string) => `${count} ${thing}${count === 1 ? '' : 's'}`;
 
 /** Why a scan that has ended gave no packets, and what to try, in several lines. */
 export function explainNoKlv({ demuxer, packetsFound }: Scanner): string {
@@ -18,7 +15,7 @@ export function explainNoKlv({ demuxer, packetsFound }: Scanner): string {
   const lines = shown.slice(0, MAX_LISTED).map((stream) => {
     const { pid, program, carriage } = stream;
     const count =
-      carriage.packets > 0 ? counted(carriage.packets, 'KLV packet') : counted(demuxer.packetCounts[pid], 'TS packet');
+      carriage.packets > 0 ? plural(carriage.packets, 'KLV packet') : plural(demuxer.packetCounts[pid], 'TS packet');
     return `  ${formatPid(pid)}${program === null ? '' : `, program ${program}`}: ${describeStream(stream)}, ${count}`;
   });
   if (shown.length > MAX_LISTED) lines.push(`  and ${shown.length - MAX_LISTED} more`);

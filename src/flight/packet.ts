@@ -1,8 +1,8 @@
-import { uintAt } from '../klv/ber.js';
+import { keepBytes } from '../base/bytes.js';
+import type { Problem } from '../base/problems.js';
 import type { ChecksumState } from '../klv/catalog.js';
-import type { Problem } from '../klv/codec.js';
-import { lengthAt, valueStartAt } from '../klv/key.js';
 import type { SetDefinition } from '../klv/set.js';
+import type { ShownFrame } from '../video/frames.js';
 
 /** One KLV packet with its place and time, not yet decoded. The scanner reuses it: see `keepPacket`. */
 export interface KlvPacket {
@@ -24,41 +24,51 @@ export interface KlvPacket {
   program: number | null;
   pid: number | null;
   offset: number;
-  /** What codecs remember from the stream's earlier packets. */
-  memory: Map<string, unknown>;
+  /** Its precision time stamp, in microseconds. */
+  timeStamp: number | null;
+  /** Whether its values can be believed. */
+  trusted: boolean;
+  /** With `--frames`: the frame on screen, or null for none. */
+  frame: ShownFrame | null | undefined;
 }
 
 /** A copy that outlives the callback. */
 export function keepPacket(packet: KlvPacket): KlvPacket {
   const { bytes, start, valueStart, end } = packet;
-  const copy = new Uint8Array(bytes.subarray(start, end));
-  return { ...packet, bytes: copy, start: 0, valueStart: valueStart - start, end: end - start };
+  const kept = { ...packet };
+  kept.bytes = keepBytes(bytes, start, end);
+  kept.start = 0;
+  kept.valueStart = valueStart - start;
+  kept.end = end - start;
+  return kept;
 }
 
-/** The second half of the key under which a universal set holds its time stamp. */
-const USER_DEFINED_TIME_STAMP = [0x07, 0x02, 0x01, 0x01, 0x01, 0x05, 0x00, 0x00];
+/** A packet with nothing in it yet. All have this shape, which keeps the code that reads them fast. */
+export function emptyPacket(): KlvPacket {
+  return {
+    bytes: new Uint8Array(0),
+    start: 0,
+    valueStart: 0,
+    end: 0,
+    set: undefined,
+    standard: null,
+    checksum: null,
+    problems: undefined,
+    pts: null,
+    ptsSource: null,
+    time: null,
+    epoch: 0,
+    program: null,
+    pid: null,
+    offset: 0,
+    timeStamp: null,
+    trusted: true,
+    frame: undefined,
+  };
+}
 
-/** The packet's precision time stamp in microseconds, found without decoding it. */
-export function timeStampOf({ bytes, start, valueStart, end, set }: KlvPacket): number | null {
-  if (!set) return null;
-  const form = bytes[start + 5] & 7;
-  const isTimeStampPack = set.standard === 'ST 0605';
-  if (isTimeStampPack) return end - valueStart === 9 ? uintAt(bytes, valueStart + 1, end) : null;
-  if (bytes[start + 4] !== 2 || (form !== 1 && form !== 3)) return null;
-  for (let at = valueStart; at < end; ) {
-    const lengthStart = at + (form === 1 ? 16 : bytes[at] < 0x80 ? 1 : 2);
-    const from = valueStartAt(bytes, lengthStart);
-    if (!(from <= end)) break;
-    const length = lengthAt(bytes, lengthStart);
-    if (length === 8 && from + 8 <= end) {
-      const key = at + 8;
-      const found =
-        form === 1
-          ? USER_DEFINED_TIME_STAMP.every((byte, i) => bytes[key + i] === byte)
-          : set.byTag.get(bytes[at])?.name === 'precisionTimeStamp';
-      if (found) return uintAt(bytes, from, from + 8);
-    }
-    at = from + length;
-  }
-  return null;
+/** Where packets go: the rows, or a step on the way to them. */
+export interface PacketSink {
+  write(packet: KlvPacket): void;
+  end(): void;
 }

@@ -1,7 +1,8 @@
 import { concat } from '../base/bytes.js';
+import { lengthAt, valueStartAt } from '../klv/ber.js';
 import { type Catalog, verify } from '../klv/catalog.js';
 import { LOST_KEY_BYTES } from '../klv/framer.js';
-import { hasKeyPrefix, KEY_SIZE, lengthAt, mayBeKey, valueStartAt } from '../klv/key.js';
+import { hasKeyPrefix, KEY_SIZE, mayBeKey } from '../klv/key.js';
 import { looksLikeHeader, PACKET_SIZE, strideAt } from '../transport/sync.js';
 
 export type InputKind = 'empty' | 'unrecognised' | 'MP4' | 'Matroska' | 'MXF' | 'MPEG-PS';

@@ -1,10 +1,11 @@
-import { toHex } from '../base/bytes.js';
-import type { Problem } from '../klv/codec.js';
-import { decodeSet } from '../klv/decode-set.js';
-import { KEY_SIZE } from '../klv/key.js';
+import type { Problem } from '../base/problems.js';
+import { deepCopy, isObject } from '../base/values.js';
+import type { Row } from '../klv/row.js';
 import type { FieldsOf } from '../klv/set.js';
-import { splitUnknown } from '../klv/unknown-set.js';
+import type { Slot } from '../klv/slot.js';
+import { securityItemOf } from '../misb/st0102.js';
 import type { uasDatalink } from '../misb/st0601.js';
+import { type Vmti, vmtiItemOf } from '../misb/st0903.js';
 import type { KlvPacket } from './packet.js';
 
 /** The items of ST 0601 by name. Those of other standards, and unknown tags, are there too, untyped. */
@@ -39,26 +40,101 @@ export interface KlvRecord<F = Fields> {
   file?: string;
 }
 
-export interface RecordOptions {
-  /** Times, enumerations and flags as the integers sent. */
-  numeric?: boolean;
-  /** Mapped values rounded to a tenth of their step, as text output has them. */
-  round?: boolean;
-  raw?: boolean;
+/**
+ * A record before any object is made of it: a packet, and the slots that are its fields. Stages change it in place,
+ * and it holds only during the call.
+ */
+export class RecordView {
+  /** The row that the packet was read into. A record that stands for a frame has none. */
+  row: Row | undefined = undefined;
+  /** The fields are the first `count`. */
+  slots: Slot[] = [];
+  count = 0;
+  special: Record<string, string> | undefined = undefined;
+  problems: Problem[] | undefined = undefined;
+  frameTimeStamp: string | number | undefined = undefined;
+  key: string | undefined = undefined;
+  value: string | undefined = undefined;
+  raw: string | undefined = undefined;
+
+  constructor(
+    public packet: KlvPacket,
+    readonly file: string | undefined,
+  ) {}
 }
 
-export function toRecord(packet: KlvPacket, { numeric, round, raw }: RecordOptions = {}): KlvRecord {
-  const { bytes, start, valueStart, end, set, pts, ptsSource, time, program, pid, offset, standard, checksum } = packet;
-  const decoded = set && decodeSet(set, bytes, valueStart, end, { numeric, round, memory: packet.memory });
-  const fields = (decoded?.fields ?? splitUnknown(bytes, start, valueStart, end) ?? {}) as Fields;
-  const record: KlvRecord = { pts, ptsSource, time, program, pid, offset, standard, checksum, fields };
-  if (!set) {
-    record.key = toHex(bytes, start, start + KEY_SIZE);
-    record.value = toHex(bytes, valueStart, end);
+/** Where records go: an output format, or a step on the way to one. */
+export interface RecordSink {
+  write(view: RecordView): void;
+  end(): void;
+}
+
+export function slotNamed({ slots, count }: RecordView, name: string): Slot | undefined {
+  for (let at = 0; at < count; at++) if (slots[at].name === name) return slots[at];
+  return undefined;
+}
+
+/** The set that is the item of this name, or without a name the record's own. It must not be changed. */
+function setIn(view: RecordView, name: string | undefined): Record<string, unknown> | undefined {
+  const set = name === undefined ? fieldsOf(view) : slotNamed(view, name)?.value;
+  return isObject(set) ? set : undefined;
+}
+
+/** The record's ST 0102 set, nested or by itself. */
+export const securityIn = (view: RecordView) => view.packet.set && setIn(view, securityItemOf(view.packet.set));
+
+/** The record's ST 0903 set, nested or by itself. */
+export const vmtiIn = (view: RecordView): Vmti | undefined =>
+  view.packet.set && setIn(view, vmtiItemOf(view.packet.set));
+
+const MAX_SHAPES = 64;
+const MAX_SHAPE_SIZE = 128;
+/** An object for each recent list of names. One that is filled key by key would be a slow hash table. */
+const shapes = new Map<number, { names: string[]; template: Fields }>();
+
+function templateFor({ slots, count }: RecordView): Fields {
+  let hash = 0;
+  for (let at = 0; at < count; at++) hash = (hash * 31 + slots[at].id) & 0xffffff;
+  const known = shapes.get(hash);
+  let fits = known?.names.length === count;
+  for (let at = 0; fits && at < count; at++) fits = known?.names[at] === slots[at].name;
+  if (known && fits) return known.template;
+  if (shapes.size >= MAX_SHAPES) shapes.clear();
+  const names = slots.slice(0, count).map(({ name }) => name);
+  const template = Object.fromEntries(names.map((name) => [name, null]));
+  shapes.set(hash, { names, template });
+  return template;
+}
+
+/** The fields as an object. Its sets and lists are the slots' own, unless `copies` is given. */
+export function fieldsOf(view: RecordView, copies = false): Fields {
+  const { slots, count } = view;
+  const fields = count > MAX_SHAPE_SIZE ? {} : { ...templateFor(view) };
+  for (let at = 0; at < count; at++) {
+    const { name, value } = slots[at];
+    fields[name] = copies && typeof value === 'object' ? deepCopy(value) : value;
   }
-  if (decoded?.special) record.special = decoded.special;
-  if (packet.problems || decoded?.problems)
-    record.problems = [...(packet.problems ?? []), ...(decoded?.problems ?? [])];
-  if (raw) record.raw = toHex(bytes, start, end);
+  return fields;
+}
+
+/** The record as an object that shares nothing with any other. */
+export function toRecord(view: RecordView): KlvRecord {
+  const { pts, ptsSource, time, frame, program, pid, offset, standard, checksum } = view.packet;
+  const { file, frameTimeStamp, key, value, special, problems, raw } = view;
+  const fields = fieldsOf(view, true);
+  const record: KlvRecord =
+    frame === undefined && file === undefined
+      ? { pts, ptsSource, time, program, pid, offset, standard, checksum, fields }
+      : {
+          ...(file !== undefined && { file }),
+          ...{ pts, ptsSource, time },
+          ...(frame !== undefined && { frame: frame?.frame ?? null }),
+          ...(frameTimeStamp !== undefined && { frameTimeStamp }),
+          ...{ program, pid, offset, standard, checksum, fields },
+        };
+  if (key !== undefined) Object.assign(record, { key, value });
+  if (special) record.special = { ...special };
+  if (problems) record.problems = deepCopy(problems);
+  if (raw !== undefined) record.raw = raw;
   return record;
 }

@@ -1,19 +1,19 @@
 import { toHex, viewOf } from '../base/bytes.js';
-import { type Notify, warning } from '../base/notice.js';
+import { type Notify, noticeOf, type Problem } from '../base/problems.js';
 import { Catalog } from '../klv/catalog.js';
-import type { Problem } from '../klv/codec.js';
-import { type Frame, Framer, LOST_KEY_BYTES } from '../klv/framer.js';
+import { Framer, type KlvFrame, LOST_KEY_BYTES } from '../klv/framer.js';
 import { VERSION_BYTE } from '../klv/key.js';
 import type { SetDefinition } from '../klv/set.js';
-import { standardOfKey, standardSets } from '../misb/index.js';
-import type { Stamp } from '../transport/clocks.js';
+import { timeStampIn } from '../klv/time-stamp.js';
+import { standardOfKey, withStandardSets } from '../misb/index.js';
+import type { PesTiming } from '../transport/clocks.js';
 import { Demuxer } from '../transport/demuxer.js';
-import type { Observer } from '../transport/stream.js';
-import { type KlvPacket, keepPacket, timeStampOf } from './packet.js';
+import type { Observer } from '../transport/observer.js';
+import { emptyPacket, type KlvPacket, keepPacket } from './packet.js';
 import { Recogniser } from './recognise.js';
 
 export interface ScannerOptions {
-  onPacket(packet: KlvPacket): void;
+  onPacket?(packet: KlvPacket): void;
   onNotice?: Notify;
   observer?: Observer;
   /** Sets to know beside the standard ones, over which they take precedence. */
@@ -41,17 +41,17 @@ export class Scanner {
   private readonly recogniser: Recogniser;
   private readonly notify: Notify;
   private framer: Framer<undefined> | undefined;
-  private readonly waiting: { packet: KlvPacket; stamp: Stamp }[] = [];
+  private readonly waiting: { packet: KlvPacket; stamp: PesTiming }[] = [];
   private waitingBytes = 0;
-  private readonly memories: Map<string, unknown>[] = [];
-  private readonly packet = {} as KlvPacket;
+
+  private readonly packet = emptyPacket();
   /** The first and the latest time stamp, for input without a clock. */
   private firstStamp: number | null = null;
   private lastStamp = 0;
   private hasSoundStamp = false;
 
   constructor(private readonly options: ScannerOptions) {
-    this.catalog = new Catalog([...(options.sets ?? []), ...standardSets]);
+    this.catalog = new Catalog(withStandardSets(options.sets));
     this.recogniser = new Recogniser(this.catalog);
     this.notify = options.onNotice ?? (() => {});
   }
@@ -72,7 +72,7 @@ export class Scanner {
     this.release(true);
     for (const { pid, program, carriage } of this.demuxer?.streams.values() ?? []) {
       if (program !== null || carriage.packets === 0 || !this.wants(pid, program)) continue;
-      this.notify(warning('no-pmt', 'no PMT lists this PID; its KLV was found by its bytes', this.bytesRead, pid));
+      this.notify(noticeOf('no-pmt', 'no PMT lists this PID; its KLV was found by its bytes', this.bytesRead, pid));
     }
   }
 
@@ -82,22 +82,21 @@ export class Scanner {
     const { packetSize, bytes, offset } = found;
     const { notify } = this;
     if (offset > (packetSize === 192 ? 4 : 0)) {
-      const notice = warning('leading-bytes', `skipped ${offset} bytes before the first packet`, 0);
-      if (offset < packetSize) notify({ ...notice, level: 'info' });
-      else notify({ ...notice, code: packetSize ? 'sync-loss' : 'framing' });
+      const code = offset < packetSize ? 'leading-bytes' : packetSize ? 'sync-loss' : 'framing';
+      notify(noticeOf(code, `skipped ${offset} bytes before the first packet`, 0));
     }
     if (packetSize) {
       const listener = {
-        frame: (frame: Frame<Stamp>) => this.takeTimed(frame),
+        klv: (frame: KlvFrame<PesTiming>) => this.takeTimed(frame),
         progress: () => this.release(false),
-        wants: ({ pid, program }: Stamp['stream']) => this.wants(pid, program),
+        wants: ({ pid, program }: PesTiming['stream']) => this.wants(pid, program),
         notify,
       };
       this.demuxer = new Demuxer(packetSize, offset, this.catalog, listener, this.options.observer ?? {});
     } else {
       this.framer = new Framer(this.catalog, {
         frame: (frame) => this.deliver(this.describe(frame, null), undefined),
-        damage: (code, message, at) => notify(warning(code, message, at)),
+        damage: (code, message, at) => notify(noticeOf(code, message, at)),
       });
       this.framer.exactOffsets = true;
     }
@@ -113,7 +112,7 @@ export class Scanner {
     }
   }
 
-  private takeTimed(frame: Frame<Stamp>): void {
+  private takeTimed(frame: KlvFrame<PesTiming>): void {
     const stamp = frame.origin;
     const packet = this.describe(frame, stamp.stream.pid);
     this.release(false);
@@ -138,7 +137,7 @@ export class Scanner {
     }
   }
 
-  private describe(frame: Frame<unknown>, pid: number | null): KlvPacket {
+  private describe(frame: KlvFrame<unknown>, pid: number | null): KlvPacket {
     const { packet } = this;
     const { bytes, start, set } = frame;
     packet.bytes = bytes;
@@ -153,12 +152,12 @@ export class Scanner {
     packet.epoch = 0;
     packet.pid = pid;
     packet.offset = frame.offset;
-    this.memories[pid ?? 0] ??= new Map();
-    packet.memory = this.memories[pid ?? 0];
+    packet.timeStamp = set ? timeStampIn(set, bytes, frame.valueStart, frame.end) : null;
+    packet.trusted = frame.checksum !== 'bad';
     return packet;
   }
 
-  private deliver(packet: KlvPacket, stamp: Stamp | undefined): void {
+  private deliver(packet: KlvPacket, stamp: PesTiming | undefined): void {
     this.packetsFound++;
     if (stamp) {
       packet.pts = stamp.pts;
@@ -168,12 +167,12 @@ export class Scanner {
       packet.program = stamp.program;
     }
     packet.time ??= this.timeByStamp(packet);
-    if (this.wants(packet.pid, packet.program)) this.options.onPacket(packet);
+    if (this.wants(packet.pid, packet.program)) this.options.onPacket?.(packet);
   }
 
   /** Seconds since the first time stamp. A packet without one that can be believed has the time of the last. */
   private timeByStamp(packet: KlvPacket): number | null {
-    const stamp = timeStampOf(packet);
+    const stamp = packet.timeStamp;
     if (stamp !== null) {
       const sound = packet.checksum !== 'bad';
       const plausible = this.firstStamp !== null && Math.abs(stamp - this.lastStamp) <= PLAUSIBLE_STEP;
@@ -189,7 +188,15 @@ export class Scanner {
   }
 }
 
-function problemsOf({ bytes, start, end, set, checksum, restored, spansGap }: Frame<unknown>): Problem[] | undefined {
+function problemsOf({
+  bytes,
+  start,
+  end,
+  set,
+  checksum,
+  restored,
+  spansGap,
+}: KlvFrame<unknown>): Problem[] | undefined {
   const version = bytes[start + VERSION_BYTE];
   const otherVersion = set?.key !== undefined && set.key[VERSION_BYTE] !== version;
   if (checksum !== 'bad' && !restored && !spansGap && !otherVersion) return undefined;

@@ -4,7 +4,7 @@ const FLATTENING = 1 / 298.257223563;
 const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
 export const RADIANS = Math.PI / 180;
 
-/** Earth-centred, earth-fixed metres. */
+/** Earth-centred, earth-fixed meters. */
 export type Ecef = [x: number, y: number, z: number];
 
 export function toEcef(latitude: number, longitude: number, height: number): Ecef {
@@ -22,7 +22,7 @@ export function wrapLongitude(longitude: number): number {
   return Math.abs(longitude) <= 180 ? longitude : longitude - 360 * Math.round(longitude / 360);
 }
 
-/** The place so many metres north and east, for distances that are small beside the earth. */
+/** The place so many meters north and east, for distances that are small beside the earth. */
 export function displaced(latitude: number, longitude: number, north: number, east: number): [number, number] {
   const w = 1 - ECCENTRICITY_SQUARED * Math.sin(latitude * RADIANS) ** 2;
   const meridian = (SEMI_MAJOR_AXIS * (1 - ECCENTRICITY_SQUARED)) / w ** 1.5;
@@ -33,11 +33,30 @@ export function displaced(latitude: number, longitude: number, north: number, ea
 export type Vector = [number, number, number];
 
 /** Takes a vector from a frame (forward, right, down) that is turned by these degrees into the frame around it. */
-export function turned([x, y, z]: Vector, yaw: number, pitch: number, roll: number): Vector {
-  const [sy, sp, sr] = [yaw, pitch, roll].map((angle) => Math.sin(angle * RADIANS));
-  const [cy, cp, cr] = [yaw, pitch, roll].map((angle) => Math.cos(angle * RADIANS));
-  const right = y * cr - z * sr;
-  const down = y * sr + z * cr;
+export function turned(vector: Vector, yaw: number, pitch: number, roll: number): Vector {
+  const sy = Math.sin(yaw * RADIANS);
+  const cy = Math.cos(yaw * RADIANS);
+  const sp = Math.sin(pitch * RADIANS);
+  const cp = Math.cos(pitch * RADIANS);
+  const sr = Math.sin(roll * RADIANS);
+  const cr = Math.cos(roll * RADIANS);
+  const x = vector[0];
+  const right = vector[1] * cr - vector[2] * sr;
+  const down = vector[1] * sr + vector[2] * cr;
   const forward = x * cp + down * sp;
   return [forward * cy - right * sy, forward * sy + right * cy, down * cp - x * sp];
+}
+
+export function distanceBetween(a: Ecef, b: Ecef): number {
+  return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
+}
+
+/** An earth-fixed vector as north, east and down. */
+export function toLocal(x: number, y: number, z: number, latitude: number, longitude: number): Vector {
+  const sinLat = Math.sin(latitude * RADIANS);
+  const cosLat = Math.cos(latitude * RADIANS);
+  const sinLon = Math.sin(longitude * RADIANS);
+  const cosLon = Math.cos(longitude * RADIANS);
+  const outward = cosLon * x + sinLon * y;
+  return [cosLat * z - sinLat * outward, cosLon * y - sinLon * x, -cosLat * outward - sinLat * z];
 }

@@ -1,5 +1,6 @@
-import type { Fields } from '../flight/record.js';
-import { displaced, RADIANS, turned, wrapLongitude } from './geodesy.js';
+import type { Vmti } from '../misb/st0903.js';
+import { displaced, RADIANS, turned, type Vector, wrapLongitude } from './geodesy.js';
+import { AT, type Pose } from './pose.js';
 
 /** A point, with its height above mean sea level and above the WGS84 ellipsoid where each is known. */
 export interface Position {
@@ -9,36 +10,47 @@ export interface Position {
   hae?: number;
 }
 
-export interface Target extends Position {
+export interface PlacedTarget {
   id: number;
+  place: Position;
 }
 
-const number = (value: unknown) => (typeof value === 'number' ? value : undefined);
-
-/** Undefined for a position that is unknown or impossible, and for 0, 0, which stands for no fix. */
-function position(lat: unknown, lon: unknown, msl?: unknown, hae?: unknown): Position | undefined {
-  const [latitude = Number.NaN, longitude = Number.NaN] = [number(lat), number(lon)];
-  if (!(Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180) || Math.hypot(latitude, longitude) < 1e-7)
-    return undefined;
-  return { latitude, longitude, msl: number(msl), hae: number(hae) };
+/** Zeros are what a receiver sends before it has a fix. An unsigned mapping misses them by half a step. */
+export function isNullIsland(latitude: number, longitude: number): boolean {
+  return Math.abs(latitude) < 1e-7 && Math.abs(longitude) < 1e-7;
 }
 
-function offsetFrom(center: Position | undefined, north: unknown, east: unknown, hae?: unknown): Position | undefined {
-  if (!center || typeof north !== 'number' || typeof east !== 'number') return undefined;
-  return position(center.latitude + north, wrapLongitude(center.longitude + east), undefined, hae);
+/** False for a position that is unknown (NaN) or impossible, and for no fix. */
+export function isPosition(latitude: number, longitude: number): boolean {
+  return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && !isNullIsland(latitude, longitude);
 }
 
-export function sensorOf(fields: Fields): Position | undefined {
-  const hae = fields.sensorEllipsoidHeightExtended ?? fields.sensorEllipsoidHeight;
-  return position(fields.sensorLatitude, fields.sensorLongitude, fields.sensorTrueAltitude, hae);
+const known = (value: number) => (Number.isNaN(value) ? undefined : value);
+const orNaN = (value: unknown) => (typeof value === 'number' ? value : Number.NaN);
+
+function position(latitude: number, longitude: number, msl = Number.NaN, hae = Number.NaN): Position | undefined {
+  return isPosition(latitude, longitude) ? { latitude, longitude, msl: known(msl), hae: known(hae) } : undefined;
 }
 
-export function frameCenterOf(fields: Fields): Position | undefined {
+function offsetFrom(center: Position | undefined, north: number, east: number, hae?: number): Position | undefined {
+  return center && position(center.latitude + north, wrapLongitude(center.longitude + east), Number.NaN, hae);
+}
+
+export function sensorOf(pose: Pose): Position | undefined {
   return position(
-    fields.frameCenterLatitude,
-    fields.frameCenterLongitude,
-    fields.frameCenterElevation,
-    fields.frameCenterHeightAboveEllipsoid,
+    pose.get(AT.sensorLatitude),
+    pose.get(AT.sensorLongitude),
+    pose.get(AT.sensorTrueAltitude),
+    pose.sensorEllipsoidHeight,
+  );
+}
+
+export function frameCenterOf(pose: Pose): Position | undefined {
+  return position(
+    pose.get(AT.frameCenterLatitude),
+    pose.get(AT.frameCenterLongitude),
+    pose.get(AT.frameCenterElevation),
+    pose.get(AT.frameCenterHeightAboveEllipsoid),
   );
 }
 
@@ -47,44 +59,41 @@ function allOf(corners: (Position | undefined)[]): Position[] | undefined {
 }
 
 /** The picture's corners on the ground, clockwise from its upper left: the full ones, or else the offsets. */
-export function footprintOf(fields: Fields): Position[] | undefined {
-  const center = frameCenterOf(fields);
-  return allOf(
-    [1, 2, 3, 4].map(
-      (n) =>
-        position(fields[`cornerLatitudePoint${n}Full`], fields[`cornerLongitudePoint${n}Full`]) ??
-        offsetFrom(center, fields[`offsetCornerLatitudePoint${n}`], fields[`offsetCornerLongitudePoint${n}`]),
-    ),
-  );
+export function footprintOf(pose: Pose, center = frameCenterOf(pose)): Position[] | undefined {
+  const corners: Position[] = [];
+  for (let step = 0; step < 8; step += 2) {
+    const full = AT.cornerLatitudePoint1Full + step;
+    const offset = AT.offsetCornerLatitudePoint1 + step;
+    const corner =
+      position(pose.get(full), pose.get(full + 1)) ?? offsetFrom(center, pose.get(offset), pose.get(offset + 1));
+    if (!corner) return undefined;
+    corners.push(corner);
+  }
+  return corners;
 }
 
 /** A ray nearer to the horizon than this, in degrees, lands too far away for flat ground to be a fair guess. */
 const MIN_DEPRESSION = 2;
 
 /** The corners projected from the angles onto level ground at the frame center's height. */
-export function estimateFootprint(fields: Fields): Position[] | undefined {
-  const sensor = sensorOf(fields);
-  const known = (value: unknown) => number(value) ?? Number.NaN;
+export function estimateFootprint(pose: Pose): Position[] | undefined {
+  const sensor = sensorOf(pose);
   const heights = [
-    known(sensor?.hae) - known(fields.frameCenterHeightAboveEllipsoid),
-    known(sensor?.msl) - known(fields.frameCenterElevation),
-    known(fields.altitudeAgl),
+    pose.sensorEllipsoidHeight - pose.get(AT.frameCenterHeightAboveEllipsoid),
+    pose.get(AT.sensorTrueAltitude) - pose.get(AT.frameCenterElevation),
+    pose.get(AT.altitudeAgl),
   ];
-  const height = heights.find((metres) => metres > 0);
+  const height = heights.find((meters) => meters > 0);
   if (!sensor || !height) return undefined;
-  const [right, down] = [fields.sensorHorizontalFieldOfView, fields.sensorVerticalFieldOfView].map((angle) =>
-    Math.tan((known(angle) / 2) * RADIANS),
+  const [right, down] = [AT.sensorHorizontalFieldOfView, AT.sensorVerticalFieldOfView].map((angle) =>
+    Math.tan((pose.get(angle) / 2) * RADIANS),
   );
   const gimbal = [
-    known(fields.sensorRelativeAzimuthAngle),
-    known(fields.sensorRelativeElevationAngle),
-    fields.sensorRelativeRollAngle ?? 0,
+    pose.get(AT.sensorRelativeAzimuthAngle),
+    pose.get(AT.sensorRelativeElevationAngle),
+    pose.get(AT.sensorRelativeRollAngle, 0),
   ] as const;
-  const platform = [
-    known(fields.platformHeadingAngle),
-    known(fields.platformPitchAngleFull ?? fields.platformPitchAngle),
-    known(fields.platformRollAngleFull ?? fields.platformRollAngle),
-  ] as const;
+  const platform = [pose.get(AT.platformHeadingAngle), pose.pitch, pose.roll] as const;
   return allOf(
     [
       [-1, -1],
@@ -101,16 +110,21 @@ export function estimateFootprint(fields: Fields): Position[] | undefined {
   );
 }
 
-/** The VMTI targets that have a place, from an ST 0601 record or from an ST 0903 one. */
-export function targetsOf(fields: Fields): Target[] {
-  const { vTargetSeries } = fields.vmtiLocalSet ?? (fields as NonNullable<Fields['vmtiLocalSet']>);
-  const center = frameCenterOf(fields);
-  return (Array.isArray(vTargetSeries) ? vTargetSeries : []).flatMap((target) => {
-    if (!target) return [];
-    const { targetLocation: exact, targetLocationOffsetLat, targetLocationOffsetLon, targetHae } = target;
+/** The VMTI targets that have a place, of their own or as an offset from the frame center. */
+export function targetsOf({ vTargetSeries }: Vmti, center: Position | undefined): PlacedTarget[] {
+  const targets: PlacedTarget[] = [];
+  for (const target of Array.isArray(vTargetSeries) ? vTargetSeries : []) {
+    if (!target) continue;
+    const { targetLocation: exact, targetLocationOffsetLat: north, targetLocationOffsetLon: east, targetHae } = target;
     const place =
-      position(exact?.latitude, exact?.longitude, undefined, exact?.height) ??
-      offsetFrom(center, targetLocationOffsetLat, targetLocationOffsetLon, targetHae);
-    return place ? [{ ...place, id: target.targetId }] : [];
-  });
+      position(orNaN(exact?.latitude), orNaN(exact?.longitude), Number.NaN, orNaN(exact?.height)) ??
+      offsetFrom(center, orNaN(north), orNaN(east), orNaN(targetHae));
+    if (place) targets.push({ id: target.targetId, place });
+  }
+  return targets;
+}
+
+/** Where the camera looks, as a unit vector north, east and down. */
+export function boresightOf(heading: number, pitch: number, roll: number, azimuth: number, elevation: number): Vector {
+  return turned(turned([1, 0, 0], azimuth, elevation, 0), heading, pitch, roll);
 }

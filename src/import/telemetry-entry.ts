@@ -1,7 +1,7 @@
-import type { Problem } from '../klv/codec.js';
+import type { Problem } from '../base/problems.js';
 
 /** One packet's worth of telemetry, from any text form, not yet checked. */
-export interface Entry {
+export interface TelemetryEntry {
   /** Where it begins in the input, from 1. */
   line: number;
   fields: Record<string, unknown>;
@@ -33,8 +33,4 @@ export function atLine<T>(line: number, action: () => T): T {
   } catch (error) {
     throw error instanceof TelemetryError ? error : new TelemetryError(line, (error as Error).message);
   }
-}
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

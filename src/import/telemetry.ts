@@ -1,18 +1,16 @@
 import { concat, fromHex } from '../base/bytes.js';
-import { textDecoderFor } from '../base/text-file.js';
-import { fieldsOfItems } from '../export/libmisb.js';
-import { type KlvPacket, timeStampOf } from '../flight/packet.js';
-import { encodeBerLength } from '../klv/ber.js';
+import { textDecoderFor } from '../base/text.js';
+import { isObject } from '../base/values.js';
+import { encodeBerLength, valueStartAt } from '../klv/ber.js';
 import { encodePacket } from '../klv/encode-set.js';
-import { KEY_SIZE, valueStartAt } from '../klv/key.js';
+import { KEY_SIZE } from '../klv/key.js';
 import type { SetDefinition } from '../klv/set.js';
-import { setOfStandard, setWithKey } from '../klv/sets-by-fields.js';
-import { standardSets } from '../misb/index.js';
-import { uasDatalink } from '../misb/st0601.js';
+import { timeStampIn } from '../klv/time-stamp.js';
+import { datalinkIn, isDatalink, standardSets } from '../misb/index.js';
+import { setOfStandard, setWithKey } from '../misb/sets-by-fields.js';
 import { jsonObjects } from './json-objects.js';
-import { atLine, type Entry, isObject, TelemetryError } from './telemetry-entry.js';
-
-export { TelemetryError };
+import { fieldsOfItems } from './libmisb.js';
+import { atLine, type TelemetryEntry, TelemetryError } from './telemetry-entry.js';
 
 export interface TelemetryPacket {
   /** The whole KLV packet. */
@@ -40,8 +38,8 @@ export async function* readTelemetry(
   { sets: given = standardSets, warn = () => {} }: TelemetryOptions = {},
 ): AsyncGenerator<TelemetryPacket> {
   // A record that names no standard is of ST 0601, as the user's own definitions have it.
-  const sets = [setOfStandard(given, uasDatalink.standard, {}) ?? uasDatalink, ...given];
-  const memories = new Map<Entry['pid'], Map<string, unknown>>();
+  const sets = [datalinkIn(given), ...given];
+  const memories = new Map<TelemetryEntry['pid'], Map<string, unknown>>();
   let warnedOfDamage = false;
   for await (const entry of entriesOf(decodeChunks(chunks), sets, warn)) {
     const { line, pid, time = null } = entry;
@@ -56,12 +54,17 @@ export async function* readTelemetry(
     if (memories.size < MAX_STREAMS) memories.set(pid, memory);
     const set = atLine(line, () => setFor(entry, sets));
     const bytes = atLine(line, () => (set ? encodeEntry(set, entry, memory) : opaquePacket(entry)));
-    const packet = { bytes, start: 0, valueStart: valueStartAt(bytes, KEY_SIZE), end: bytes.length, set };
-    yield { bytes, time, timeStamp: timeStampOf(packet as KlvPacket), line };
+    yield {
+      bytes,
+      time,
+      timeStamp: set ? timeStampIn(set, bytes, valueStartAt(bytes, KEY_SIZE), bytes.length) : null,
+      line,
+    };
   }
 }
 
-async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+/** The text of a file in UTF-8 or UTF-16. */
+export async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let head: Uint8Array = new Uint8Array(0);
   const decode = (bytes: Uint8Array, stream: boolean) => {
@@ -84,7 +87,7 @@ async function* entriesOf(
   texts: AsyncGenerator<string>,
   sets: readonly SetDefinition[],
   warn: (message: string) => void,
-): AsyncGenerator<Entry> {
+): AsyncGenerator<TelemetryEntry> {
   let blankLines = 0;
   for await (const first of texts) {
     if (first.trim() === '') {
@@ -102,12 +105,12 @@ async function* entriesOf(
 }
 
 /** A record, a packet in LibMISB's form, or a record's fields alone. */
-function jsonEntry(object: Record<string, unknown>, line: number, sets: readonly SetDefinition[]): Entry {
+function jsonEntry(object: Record<string, unknown>, line: number, sets: readonly SetDefinition[]): TelemetryEntry {
   for (const name of ['standard', 'key', 'value']) {
     if (typeof (object[name] ?? '') !== 'string') throw new RangeError(`${name}: expected text`);
   }
   if (!Array.isArray(object.problems ?? [])) throw new RangeError('problems: expected an array');
-  const given = object as Partial<Entry>;
+  const given = object as Partial<TelemetryEntry>;
   if ('items' in object) {
     const set = given.key === undefined ? sets[0] : setWithKey(sets, given.key);
     if (!set) throw new RangeError(`key: no known set has the key ${given.key}`);
@@ -124,7 +127,10 @@ function jsonEntry(object: Record<string, unknown>, line: number, sets: readonly
 }
 
 /** Undefined for a packet that is given as its key and value. */
-function setFor({ standard, key, value, fields }: Entry, sets: readonly SetDefinition[]): SetDefinition | undefined {
+function setFor(
+  { standard, key, value, fields }: TelemetryEntry,
+  sets: readonly SetDefinition[],
+): SetDefinition | undefined {
   if (key !== undefined && value !== undefined) return undefined;
   const set = key ? setWithKey(sets, key) : standard ? setOfStandard(sets, standard, fields) : sets[0];
   if (set) return set;
@@ -134,7 +140,7 @@ function setFor({ standard, key, value, fields }: Entry, sets: readonly SetDefin
   );
 }
 
-function opaquePacket({ key = '', value = '' }: Entry): Uint8Array {
+function opaquePacket({ key = '', value = '' }: TelemetryEntry): Uint8Array {
   if (!/^060E2B34[\dA-F]{24}$/i.test(key)) throw new RangeError('key: expected 16 bytes of hex that begin 060E2B34');
   if (value.length % 2 || /[^\dA-F]/i.test(value)) throw new RangeError('value: expected pairs of hex digits');
   return concat([fromHex(key), encodeBerLength(value.length / 2), fromHex(value)]);
@@ -142,13 +148,13 @@ function opaquePacket({ key = '', value = '' }: Entry): Uint8Array {
 
 function encodeEntry(
   set: SetDefinition,
-  { fields: given, special, problems }: Entry,
+  { fields: given, special, problems }: TelemetryEntry,
   memory: Map<string, unknown>,
 ): Uint8Array {
   const needsTime = set.items.precisionTimeStamp?.required;
-  const isUas = set.standard === uasDatalink.standard;
+  const isUas = isDatalink(set);
   // ST 0601 wants the time stamp first. The checksum is always computed anew.
-  const fields: Entry['fields'] = isUas ? { precisionTimeStamp: undefined, ...given } : { ...given };
+  const fields: TelemetryEntry['fields'] = isUas ? { precisionTimeStamp: undefined, ...given } : { ...given };
   if (set.checksum) fields[set.byTag.get(set.checksum.tag)?.name ?? 'checksum'] = undefined;
   if (isUas && fields.uasDatalinkLsVersionNumber === undefined) fields.uasDatalinkLsVersionNumber = UAS_VERSION;
   const packet = encodePacket(set, fields, { special, problems, memory });

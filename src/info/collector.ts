@@ -1,13 +1,16 @@
-import type { Notice } from '../base/notice.js';
+import type { Notice } from '../base/problems.js';
+import { rounded } from '../base/values.js';
+import { Rows } from '../flight/rows.js';
 import type { Scanner, ScannerOptions } from '../flight/scanner.js';
 import { findDescriptor } from '../psi/descriptors/index.js';
 import type { Values } from '../psi/layout/layout.js';
 import { SectionCollector } from '../psi/tables/collector.js';
 import { parseSection } from '../psi/tables/index.js';
-import { type Observer, Stream } from '../transport/stream.js';
+import type { Observer } from '../transport/observer.js';
+import { Stream } from '../transport/stream.js';
 import { PACKET_SIZE } from '../transport/sync.js';
 import { PictureProbe } from '../video/picture-size.js';
-import { KlvTally, rounded } from './klv.js';
+import { KlvTally } from './klv.js';
 import { contentOf, declaredCarriage, observedCarriage, Stopwatch } from './streams.js';
 
 const SDT_PID = 0x11;
@@ -30,12 +33,15 @@ export class InfoCollector implements ScannerOptions {
   private readonly pmtPids = new Map<number, number>();
   private readonly services = new Map<unknown, Values>();
 
+  private readonly rows = new Rows({ round: true });
+  private readonly sections = new SectionCollector(
+    (section) => this.readPrograms(parseSection(section)),
+    undefined,
+    (pid) => pid === 0 || pid === SDT_PID || pid === PSIP_PID,
+  );
+
   readonly observer: Observer = {
-    packet: new SectionCollector(
-      (section) => this.readPrograms(parseSection(section)),
-      undefined,
-      (pid) => pid === 0 || pid === SDT_PID || pid === PSIP_PID,
-    ).packet,
+    section: (section, pid, offset) => this.sections.section(section, pid, offset),
     pcr: (pid, pcr) => this.tally(pid).pcr.tick(pcr),
     pes: ({ pid }, { pts, dts }) => {
       const tally = this.tally(pid);
@@ -48,7 +54,7 @@ export class InfoCollector implements ScannerOptions {
   readonly onPacket: ScannerOptions['onPacket'] = (packet) => {
     const tally = this.tally(packet.pid);
     tally.klv ??= new KlvTally();
-    tally.klv.add(packet);
+    tally.klv.add(this.rows.read(packet));
   };
 
   readonly onNotice = ({ code, level, pid }: Notice): void => {
@@ -105,8 +111,11 @@ export class InfoCollector implements ScannerOptions {
   }
 
   private tally(pid: number | null): PidTally {
-    const tally = this.tallies.get(pid) ?? new PidTally();
-    this.tallies.set(pid, tally);
+    let tally = this.tallies.get(pid);
+    if (!tally) {
+      tally = new PidTally();
+      this.tallies.set(pid, tally);
+    }
     return tally;
   }
 

@@ -1,17 +1,19 @@
-import type { KlvPacket } from '../flight/packet.js';
-import { toRecord } from '../flight/record.js';
+import { isoTime } from '../base/time.js';
+import { rounded } from '../base/values.js';
+import { type RecordView, securityIn } from '../flight/record.js';
+import { isPosition } from '../geo/geometry.js';
+import { BySlot, DECODED, isNumber, type Slot } from '../klv/slot.js';
+import { markingOf } from '../misb/st0102.js';
 
 /** Bounds on what a stream can make us remember. */
-const MAX_VALUES = 16;
+const MAX_NAMES = 16;
 const MAX_ITEMS = 1024;
 
-export const rounded = (value: number, digits: number) => Number(value.toFixed(digits));
-
 function remember<T>(values: Set<T>, value: T | null | undefined): void {
-  if (value !== null && value !== undefined && value !== '' && values.size < MAX_VALUES) values.add(value);
+  if (value !== null && value !== undefined && value !== '' && values.size < MAX_NAMES) values.add(value);
 }
 
-class Range {
+class Spread {
   min = Infinity;
   max = -Infinity;
 
@@ -22,14 +24,13 @@ class Range {
 }
 
 /** The box around some positions. Across the antimeridian, west is greater than east. */
-class Box {
-  private readonly latitudes = new Range();
-  private readonly eastern = new Range();
-  private readonly western = new Range();
+class BoundingBox {
+  private readonly latitudes = new Spread();
+  private readonly eastern = new Spread();
+  private readonly western = new Spread();
 
-  add(latitude: unknown, longitude: unknown): void {
-    // Zeros are what a receiver sends before it has a fix.
-    if (typeof latitude !== 'number' || typeof longitude !== 'number' || (latitude === 0 && longitude === 0)) return;
+  add(latitude: number, longitude: number): void {
+    if (!isPosition(latitude, longitude)) return;
     this.latitudes.add(latitude);
     (longitude < 0 ? this.western : this.eastern).add(longitude);
   }
@@ -53,50 +54,74 @@ export class KlvTally {
   private count = 0;
   private badChecksums = 0;
   private readonly standards = new Map<string | null, { count: number; versions: Set<number> }>();
-  private readonly items = new Map<string, number>();
+  private readonly items = new Map<string, { count: number }>();
+  /** Each slot's count, and the version of its value that was last noted. */
+  private readonly slots = new BySlot(({ name }) => ({ tally: this.tallyOf(name), version: -1 }));
+  private security: object | undefined;
   private readonly platforms = new Set<string>();
   private readonly sensors = new Set<string>();
   private readonly missions = new Set<string>();
   private readonly markings = new Set<string>();
-  private readonly box = new Box();
-  private readonly times = new Range();
+  private readonly box = new BoundingBox();
+  private readonly times = new Spread();
   private timed = 0;
   private longestGap = 0;
-  private start: string | null = null;
-  private end: string | null = null;
+  private readonly stamps = new Spread();
 
-  add(packet: KlvPacket): void {
+  add(view: RecordView): void {
+    const { packet, slots, count } = view;
     const { time, standard } = packet;
     this.count++;
     if (time !== null) {
       if (this.timed++ > 0) this.longestGap = Math.max(this.longestGap, time - this.times.max);
       this.times.add(time);
     }
-    const tally = this.standards.get(standard) ?? { count: 0, versions: new Set<number>() };
-    this.standards.set(standard, tally);
+    let tally = this.standards.get(standard);
+    if (!tally) {
+      tally = { count: 0, versions: new Set() };
+      this.standards.set(standard, tally);
+    }
     tally.count++;
-    const { fields } = toRecord(packet, { round: true });
-    for (const name in fields) {
-      if (this.items.size < MAX_ITEMS || this.items.has(name)) this.items.set(name, (this.items.get(name) ?? 0) + 1);
+    if (packet.checksum === 'bad') this.badChecksums++;
+    let [latitude, longitude] = [Number.NaN, Number.NaN];
+    for (let at = 0; at < count; at++) {
+      const slot = slots[at];
+      const known = this.slots.of(slot);
+      known.tally.count++;
+      if (!packet.trusted) continue;
+      const { name } = slot;
+      if (name === 'sensorLatitude') latitude = slot.shown;
+      else if (name === 'sensorLongitude') longitude = slot.shown;
+      else if (name === 'uasDatalinkLsVersionNumber' || name === 'version')
+        remember(tally.versions, isNumber(slot) ? slot.shown : null);
+      else if (slot.kind === DECODED && known.version !== slot.version) {
+        known.version = slot.version;
+        this.note(slot);
+      }
     }
-    if (packet.checksum === 'bad') {
-      this.badChecksums++;
-      return;
-    }
-    const version = fields.uasDatalinkLsVersionNumber ?? fields.version;
-    if (typeof version === 'number') remember(tally.versions, version);
-    remember(this.platforms, fields.platformDesignation);
-    remember(this.sensors, fields.imageSourceSensor);
-    remember(this.missions, fields.missionId);
-    remember(this.markings, markingOf({ ...(fields.securityLocalSet ?? fields) }));
-    this.box.add(fields.sensorLatitude, fields.sensorLongitude);
-    const stamp = fields.precisionTimeStamp;
-    if (typeof stamp !== 'string') return;
-    if (this.start === null || stamp < this.start) this.start = stamp;
-    if (this.end === null || stamp > this.end) this.end = stamp;
+    if (!packet.trusted) return;
+    this.box.add(latitude, longitude);
+    if (packet.timeStamp !== null) this.stamps.add(packet.timeStamp);
+    const security = securityIn(view);
+    if (security && security !== this.security) remember(this.markings, markingOf(security)?.compact);
+    this.security = security ?? this.security;
+  }
+
+  private note({ name, value }: Slot): void {
+    if (typeof value !== 'string') return;
+    if (name === 'platformDesignation') remember(this.platforms, value);
+    else if (name === 'imageSourceSensor') remember(this.sensors, value);
+    else if (name === 'missionId') remember(this.missions, value);
+  }
+
+  private tallyOf(name: string): { count: number } {
+    const tally = this.items.get(name) ?? { count: 0 };
+    if (this.items.size < MAX_ITEMS) this.items.set(name, tally);
+    return tally;
   }
 
   summary() {
+    const instant = (stamp: number) => (Number.isFinite(stamp) ? isoTime(BigInt(stamp)) : null);
     const duration = this.timed > 1 ? this.times.max - this.times.min : 0;
     return {
       standards: Array.from(this.standards, ([standard, { count, versions }]) => ({
@@ -109,22 +134,14 @@ export class KlvTally {
       duration: duration > 0 ? rounded(duration, 3) : null,
       rate: duration > 0 ? rounded((this.timed - 1) / duration, 3) : null,
       longestGap: this.timed > 1 ? rounded(this.longestGap, 3) : null,
-      start: this.start,
-      end: this.end,
+      start: instant(this.stamps.min),
+      end: instant(this.stamps.max),
       platforms: [...this.platforms],
       sensors: [...this.sensors],
       missions: [...this.missions],
       boundingBox: this.box.bounds(),
       securityMarkings: [...this.markings],
-      items: Object.fromEntries(this.items),
+      items: Object.fromEntries(Array.from(this.items, ([name, { count }]) => [name, count])),
     };
   }
-}
-
-function markingOf(set: Record<string, unknown>): string | undefined {
-  if (!set.securityClassification) return undefined;
-  const { securityClassification, sciShiInformation, caveats, releasingInstructions: release } = set;
-  return [securityClassification, sciShiInformation, caveats, release && `REL TO ${release}`]
-    .filter(Boolean)
-    .join('//');
 }

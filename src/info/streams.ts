@@ -1,13 +1,19 @@
+import { rounded } from '../base/values.js';
 import { findDescriptor, parseDescriptors } from '../psi/descriptors/index.js';
 import type { Values } from '../psi/layout/layout.js';
 import type { Stream } from '../transport/stream.js';
-import { declaresKlv, describeStream } from '../transport/stream-types.js';
-import { rounded } from './klv.js';
+import {
+  type Declared,
+  declaredContent,
+  declaresKlv,
+  KLV,
+  METADATA_SECTIONS,
+  SYNCHRONOUS,
+} from '../transport/stream-types.js';
+import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 
-const TICKS = 90000;
-const WRAP = 2 ** 33;
 /** A greater step is a jump of the clock, and takes no time. */
-const MAX_STEP = 10 * TICKS;
+const MAX_STEP = 10 * TICKS_PER_SECOND;
 const SAMPLES = 1024;
 
 /** Follows a 90 kHz clock across wraps and jumps. */
@@ -18,7 +24,7 @@ export class Stopwatch {
   private readonly samples: number[] = [];
 
   tick(time: number): void {
-    const step = ((time - (this.last ?? time) + 1.5 * WRAP) % WRAP) - WRAP / 2;
+    const step = ticksBetween(time, this.last ?? time);
     this.last = time;
     if (Math.abs(step) < MAX_STEP) this.now += step;
     this.furthest = Math.max(this.furthest, this.now);
@@ -27,11 +33,11 @@ export class Stopwatch {
 
   /** With the time that the last tick lasts. */
   get seconds(): number {
-    return (this.furthest + this.period) / TICKS;
+    return (this.furthest + this.period) / TICKS_PER_SECOND;
   }
 
   get rate(): number | null {
-    return this.period > 0 ? rounded(TICKS / this.period, 3) : null;
+    return this.period > 0 ? rounded(TICKS_PER_SECOND / this.period, 3) : null;
   }
 
   /** The mean of the steps near the median, which neither jitter nor lost frames upset. */
@@ -45,7 +51,7 @@ export class Stopwatch {
   }
 }
 
-type Declared = Pick<Stream, 'streamType' | 'descriptors'>;
+const LAST_METADATA_TYPE = 0x19;
 
 /** The four letters under which a format is registered. */
 function formatOf(descriptors: Values[]): string | null {
@@ -56,22 +62,17 @@ function formatOf(descriptors: Values[]): string | null {
   return String.fromCharCode(...[24, 16, 8, 0].map((shift) => (code >>> shift) & 255)).trim();
 }
 
-function typeOf(codec: string | null, { streamType }: Declared): string {
-  if (codec === 'KLV' || codec === 'ID3' || (streamType !== null && streamType >= 0x15 && streamType <= 0x19)) {
-    return 'metadata';
-  }
-  return codec === 'teletext' ? 'subtitles' : (/(video|audio|subtitles)$/.exec(codec ?? '')?.[1] ?? 'data');
-}
-
 /** What a PMT entry says that its stream holds, unless KLV was found in it. */
 export function contentOf(declared: Declared, holdsKlv: boolean) {
   const descriptors = parseDescriptors(declared.descriptors);
-  const name = holdsKlv ? 'KLV' : (/^(.*) \(stream type/.exec(describeStream(declared))?.[1] ?? null);
+  const { streamType } = declared;
+  const content = holdsKlv ? KLV : declaredContent(declared);
+  const isMetadata = streamType !== null && streamType >= SYNCHRONOUS && streamType <= LAST_METADATA_TYPE;
   const entries = descriptors.flatMap((each) => (each.languages ?? each.pages ?? each.subtitles ?? []) as Values[]);
   const languages = new Set(entries.map((entry) => entry.code ?? entry.languageCode).filter(Boolean));
   return {
-    type: typeOf(name, declared),
-    codec: name?.replace(/ (video|audio)$/, '') ?? null,
+    type: isMetadata ? 'metadata' : (content?.kind ?? 'data'),
+    codec: content?.name ?? null,
     format: formatOf(descriptors),
     language: [...languages].join(',') || null,
   };
@@ -79,7 +80,11 @@ export function contentOf(declared: Declared, holdsKlv: boolean) {
 
 export function declaredCarriage(declared: Declared): string | null {
   if (!declaresKlv(declared)) return null;
-  return declared.streamType === 0x15 ? 'synchronous' : declared.streamType === 0x16 ? 'sections' : 'asynchronous';
+  return declared.streamType === SYNCHRONOUS
+    ? 'synchronous'
+    : declared.streamType === METADATA_SECTIONS
+      ? 'sections'
+      : 'asynchronous';
 }
 
 export function observedCarriage({ carriage: { pes, withPts, inCells, sections } }: Stream) {

@@ -1,5 +1,4 @@
-import { printable } from '../base/terminal.js';
-import { formatPid } from '../flight/no-klv.js';
+import { formatByte, formatPid, grouped, plural, printable } from '../base/text.js';
 import type { Info } from './collector.js';
 
 type StreamInfo = Info['unlistedStreams'][number];
@@ -8,7 +7,7 @@ type KlvInfo = NonNullable<Info['klv']>;
 const WIDTH = 110;
 const LABEL_WIDTH = 11;
 const join = (...parts: unknown[]) => parts.filter(Boolean).join(', ');
-const count = (number: number, noun: string) => `${number.toLocaleString('en-US')} ${noun}${number === 1 ? '' : 's'}`;
+const count = (number: number, noun: string) => plural(number, noun, grouped(number));
 const errorList = (errors: Record<string, number>) =>
   join(...Object.entries(errors).map(([code, n]) => `${n} ${code}`));
 
@@ -50,7 +49,7 @@ function klvRows(klv: KlvInfo): string[] {
   const bad = badChecksums && count(badChecksums, 'bad checksum');
   return [
     ...row('Standards', join(...standards)),
-    ...row('Packets', join(klv.count.toLocaleString('en-US'), rate && `${rate} a second`, gap, bad)),
+    ...row('Packets', join(grouped(klv.count), rate && `${rate} a second`, gap, bad)),
     ...row('Time', klv.start && `${klv.start} to ${klv.end}`),
     ...row('Mission', join(...klv.missions)),
     ...row('Platform', join(...klv.platforms)),
@@ -65,10 +64,10 @@ function streamLines(stream: StreamInfo): string[] {
   const { pid, streamType, type, codec, format, video, klv } = stream;
   const errors = errorList(stream.errors);
   const line = join(
-    codec && /^(video|audio)$|^(KLV|ID3)$/.test(type === 'metadata' ? codec : type)
+    codec && (type === 'video' || type === 'audio' || (type === 'metadata' && !codec.includes(' ') && codec !== type))
       ? `${codec} ${type}`
       : (codec ?? type),
-    streamType !== null && `stream type 0x${streamType.toString(16).toUpperCase().padStart(2, '0')}`,
+    streamType !== null && `stream type ${formatByte(streamType)}`,
     format && format !== codec && `registered as ${format}`,
     video?.width && `${video.width}x${video.height}`,
     video?.frameRate && `${video.frameRate} frames/s`,

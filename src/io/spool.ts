@@ -1,9 +1,7 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { viewOf } from '../base/bytes.js';
-import { Output } from '../base/output.js';
-import type { Spool } from '../base/spool.js';
+import { Output, type Spool } from '../base/output.js';
 import { writeAll } from './output.js';
 
 /** Opens a file that has no name from the start, where the system allows that, so that nothing can leave it behind. */
@@ -16,28 +14,35 @@ export function openTemporary(): number {
   return fd;
 }
 
+const READ_AHEAD = 2 ** 18;
+
 export function fileSpool(): Spool {
   const fd = openTemporary();
-  const out = new Output((bytes) => writeAll(fd, bytes));
-  const size = new Uint8Array(4);
-  const sizeView = viewOf(size);
+  let written = 0;
+  const out = new Output((bytes) => {
+    writeAll(fd, bytes);
+    written += bytes.length;
+  });
+  let buffer = new Uint8Array(READ_AHEAD);
+  /** What has been read ahead, from `position` on. */
+  let ahead = buffer.subarray(0, 0);
+  let position = 0;
   return {
-    add(entry) {
-      sizeView.setUint32(0, entry.length);
-      out.bytes(size);
-      out.bytes(entry);
+    out,
+    get size() {
+      return written + out.used;
     },
-    *drain() {
-      out.flush();
-      try {
-        for (let at = 0; readSync(fd, size, 0, 4, at) === 4; ) {
-          const entry = new Uint8Array(sizeView.getUint32(0));
-          at += 4 + readSync(fd, entry, 0, entry.length, at + 4);
-          yield entry;
-        }
-      } finally {
-        closeSync(fd);
+    read(size) {
+      if (ahead.length < size) {
+        out.flush();
+        if (buffer.length < size) buffer = new Uint8Array(size);
+        ahead = buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, position));
       }
+      const bytes = ahead.subarray(0, size);
+      ahead = ahead.subarray(size);
+      position += bytes.length;
+      return bytes;
     },
+    close: () => closeSync(fd),
   };
 }

@@ -3,8 +3,8 @@ import { closeSync, readSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
 import { Output } from '../base/output.js';
-import { CHUNK_SIZE } from './input.js';
 import { OutputError, writeAll } from './output.js';
+import { CHUNK_SIZE } from './source.js';
 import { openTemporary } from './spool.js';
 
 /** Results that may wait for an earlier one, for each worker. */

@@ -62,3 +62,21 @@ export class Cursor {
     return first < 0x80 ? first : this.uint(first & 0x7f);
   }
 }
+
+/** Where the value begins, given where its BER length does. */
+export function valueStartAt(bytes: Uint8Array, at: number): number {
+  return at + 1 + (bytes[at] < 0x80 ? 0 : bytes[at] & 0x7f);
+}
+
+/** The BER length at `at`, whose bytes must all be there. */
+export function lengthAt(bytes: Uint8Array, at: number): number {
+  if (bytes[at] < 0x80) return bytes[at];
+  let length = 0;
+  for (let i = at + 1, end = valueStartAt(bytes, at); i < end; i++) length = length * 256 + bytes[i];
+  return length;
+}
+
+/** The bytes of a BER length in its shortest form. */
+export function berSize(length: number): number {
+  return length < 0x80 ? 1 : 1 + Math.ceil((32 - Math.clz32(length)) / 8);
+}

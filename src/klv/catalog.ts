@@ -1,4 +1,5 @@
-import { KEY_SIZE, lengthAt, sameKey, valueStartAt } from './key.js';
+import { lengthAt, uintAt, valueStartAt } from './ber.js';
+import { KEY_SIZE, sameKey } from './key.js';
 import type { SetDefinition } from './set.js';
 
 export type ChecksumState = 'ok' | 'bad' | 'missing' | null;
@@ -26,14 +27,19 @@ export class Catalog {
 
 /** Checks the whole packet `bytes[start..end)`, whose check item comes last. */
 export function verify(set: SetDefinition | undefined, bytes: Uint8Array, start: number, end: number): ChecksumState {
-  const value = set?.revision && bytes.subarray(valueStartAt(bytes, start + KEY_SIZE), end);
-  const checksum = ((value && set.revision?.ofBytes(value, { memory: new Map() })) || set)?.checksum;
-  if (!checksum) return null;
+  const table = set?.revision ? revisionOf(set, bytes.subarray(valueStartAt(bytes, start + KEY_SIZE), end)) : set;
+  if (!table?.checksum) return null;
+  const { checksum, tags, lengths } = table;
   const at = end - checksum.size;
-  if (at - 2 <= start + KEY_SIZE || bytes[at - 2] !== checksum.tag || bytes[at - 1] !== checksum.size) return 'missing';
-  let sent = 0;
-  for (let i = at; i < end; i++) sent = sent * 256 + bytes[i];
-  return checksum.compute(bytes, start, at) === sent ? 'ok' : 'bad';
+  const sizeAt = at - (typeof lengths === 'number' ? lengths : 1);
+  const tagAt = sizeAt - (typeof tags === 'number' ? tags : 1);
+  if (tagAt <= start + KEY_SIZE || uintAt(bytes, tagAt, sizeAt) !== checksum.tag) return 'missing';
+  if (uintAt(bytes, sizeAt, at) !== checksum.size) return 'missing';
+  return checksum.compute(bytes, start, at) === uintAt(bytes, at, end) ? 'ok' : 'bad';
+}
+
+function revisionOf(set: SetDefinition, value: Uint8Array): SetDefinition {
+  return set.revision?.ofBytes(value, { memory: new Map() }) ?? set;
 }
 
 /** Where a chain of key-length-value triplets from `at` stops: at `end` exactly, if they fill the space. */

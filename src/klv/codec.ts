@@ -1,16 +1,6 @@
+import type { Lengths } from '../base/problems.js';
+import type { JsonSchema } from '../base/values.js';
 import type { SetDefinition } from './set.js';
-
-/** Something wrong with, or repaired in, one packet. */
-export interface Problem {
-  code: string;
-  message: string;
-  /** The top-level item that it concerns. */
-  tag?: number;
-  /** The dotted path of the field. */
-  field?: string;
-  /** The field's bytes. */
-  hex?: string;
-}
 
 export interface DecodeContext {
   /** Whether times, enumerations and flags are wanted as the integers sent. */
@@ -20,7 +10,7 @@ export interface DecodeContext {
   /** Says why the value is null, as in `return context.special('out-of-range')`. */
   special(name: string): null;
   /** Reports something about a value that is decoded all the same. */
-  problem(code: string, message: string): void;
+  problem(code: string, message: string, lengths?: Lengths): void;
   /** Decodes a member of this value, under `name` in the paths of specials and problems. */
   member<T>(name: string | number, codec: Codec<T>, bytes: Uint8Array): T | null;
   /** Counts values against the packet's limit before they are made. It throws past the limit. */
@@ -43,8 +33,6 @@ export interface Linear {
   decimals: number;
 }
 
-export type Schema = Record<string, unknown>;
-
 /** Turns an item's bytes into a value and back. Either function throws to refuse, which costs that item alone. */
 export interface Codec<T> {
   /** `bytes` is never empty, and holds only during the call. */
@@ -56,7 +44,7 @@ export interface Codec<T> {
   size?: number;
   maxSize?: number;
   /** JSON Schema of the value. */
-  schema?: Schema;
+  schema?: JsonSchema;
   range?: readonly [number, number];
   /** The most negative code of a signed one is left to `decode`. */
   linear?: Linear;
@@ -69,7 +57,7 @@ export interface Codec<T> {
 export type ValueOf<C> = C extends Codec<infer T> ? T : never;
 
 /** The raw integer of a linear item at `at`, or NaN for the code that `decode` must judge. */
-export function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): number {
+function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): number {
   let raw = bytes[at];
   for (let i = 1; i < size; i++) raw = (raw << 8) | bytes[at + i];
   if (!signed) return raw >>> 0;
@@ -77,4 +65,16 @@ export function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): 
   return raw << shift === -0x80000000 ? Number.NaN : (raw << shift) >> shift;
 }
 
-export const POWERS_OF_TEN = Array.from({ length: 16 }, (_, digits) => Number(`1e${digits}`));
+/** What `numeric` makes of a label: its code. The types describe records without that option. */
+export function labelOrCode<T>({ numeric }: DecodeContext, code: number, label: () => T): T {
+  return numeric ? (code as T) : label();
+}
+
+/** The value of the linear item `bytes[start..end)`, or NaN where that is for `decode` to judge. */
+export function numberAt(linear: Linear | undefined, bytes: Uint8Array, start: number, end: number): number {
+  if (linear === undefined || linear.size !== end - start) return Number.NaN;
+  return rawAt(linear, bytes, start) * linear.scale + linear.offset;
+}
+
+/** Whether the value is one set, and not a list of them. */
+export const isNested = ({ set, schema }: Codec<unknown>) => set !== undefined && schema?.type === 'object';

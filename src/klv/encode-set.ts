@@ -1,7 +1,8 @@
 import { concat, fromHex } from '../base/bytes.js';
+import type { Problem } from '../base/problems.js';
 import { suggest } from '../base/suggest.js';
 import { bigEndian, encodeBerLength, encodeOid } from './ber.js';
-import type { Codec, EncodeContext, Problem } from './codec.js';
+import type { Codec, EncodeContext } from './codec.js';
 import { bytes as opaque } from './codecs/strings.js';
 import type { FieldsOf, SetDefinition } from './set.js';
 

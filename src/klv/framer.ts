@@ -1,6 +1,7 @@
 import { copyBytes, viewOf } from '../base/bytes.js';
+import { lengthAt, valueStartAt } from './ber.js';
 import { type Catalog, type ChecksumState, chainEnd, verify } from './catalog.js';
-import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, lengthAt, mayBeKey, sameKey, valueStartAt } from './key.js';
+import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, mayBeKey, sameKey } from './key.js';
 import type { SetDefinition } from './set.js';
 
 /** The largest value that a packet may have. */
@@ -14,7 +15,7 @@ const MARK_COST = 128;
 const SHORT = 'a KLV packet is shorter than its length says';
 
 /** One packet. The object and its bytes are reused: they hold only during the callback. */
-export interface Frame<Origin> {
+export interface KlvFrame<Origin> {
   bytes: Uint8Array;
   start: number;
   valueStart: number;
@@ -33,7 +34,7 @@ export interface Frame<Origin> {
 export type Damage = 'framing' | 'truncated' | 'limit';
 
 export interface FrameListener<Origin> {
-  frame(frame: Frame<Origin>): void;
+  frame(frame: KlvFrame<Origin>): void;
   damage(code: Damage, message: string, offset: number): void;
 }
 
@@ -71,7 +72,7 @@ export class Framer<Origin> {
   private walked = 0;
   /** Bytes that the open packet still needs, or 0. */
   missing = 0;
-  private readonly frame = { restored: false, spansGap: false } as Frame<Origin>;
+  private readonly frame = { restored: false, spansGap: false } as KlvFrame<Origin>;
 
   constructor(
     private readonly catalog: Catalog,

@@ -36,16 +36,3 @@ export function isFill(bytes: Uint8Array, at: number): boolean {
 export function isUniversalSet(bytes: Uint8Array, at: number): boolean {
   return bytes[at + 4] === 2 && bytes[at + 5] === 1;
 }
-
-/** Where the value begins, given where its BER length does. */
-export function valueStartAt(bytes: Uint8Array, at: number): number {
-  return at + 1 + (bytes[at] < 0x80 ? 0 : bytes[at] & 0x7f);
-}
-
-/** The BER length at `at`, whose bytes must all be there. */
-export function lengthAt(bytes: Uint8Array, at: number): number {
-  if (bytes[at] < 0x80) return bytes[at];
-  let length = 0;
-  for (let i = at + 1, end = valueStartAt(bytes, at); i < end; i++) length = length * 256 + bytes[i];
-  return length;
-}

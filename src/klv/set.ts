@@ -1,7 +1,15 @@
 import { fromHex } from '../base/bytes.js';
 import type { Checksum } from '../base/checksums.js';
-import type { Codec, ValueOf } from './codec.js';
-import type { Revision } from './revision.js';
+import type { Codec, DecodeContext, ValueOf } from './codec.js';
+import { bytes as opaque } from './codecs/strings.js';
+
+type Remembering = Pick<DecodeContext, 'memory'>;
+
+/** Where revisions share a key, this looks at a set before its items are read or written. It may name another table. */
+export interface Revision {
+  ofBytes(value: Uint8Array, context: Remembering): SetDefinition | undefined;
+  ofFields(fields: Record<string, unknown>, context: Remembering): SetDefinition | undefined;
+}
 
 export interface ItemDeclaration {
   /** A number, or in a universal set the member's key in hex. */
@@ -12,7 +20,14 @@ export interface ItemDeclaration {
   title?: string;
   /** It may occur more than once, and is then always an array. */
   repeats?: boolean;
+  /** Every packet must have it. */
   required?: boolean;
+  /** It describes its own packet or moment, and is never in force beyond it. */
+  momentary?: boolean;
+  /** A list that may arrive in pieces: the members that identify an entry, and the member that holds the entries. */
+  entries?: { key: readonly string[]; member?: string };
+  /** Each value is a segment: items for the substream that this member names. */
+  substream?: string;
   /** The value when the item is not sent. */
   default?: unknown;
 }
@@ -37,6 +52,14 @@ export interface SetDeclaration<Items extends Declarations = Declarations> {
   /** Names the one item that is the whole value, with no tag or length: a pack or a lone value under a key. */
   sole?: keyof Items & string;
   revision?: Revision;
+  /** The item that is the packet's time stamp, and the member of it where that is a pack. */
+  timeStamp?: readonly [item: string, member?: string];
+  /** An item stays in force until it is sent again, or for 30 s. */
+  reportOnChange?: boolean;
+  /** The time stamp comes first, the checksum last, and each length in its shortest form. */
+  ordered?: boolean;
+  /** What must be sent again and again, by dotted name. Of the names in one entry, any suffices. */
+  minimumSet?: readonly (readonly string[])[];
   /** As a function, the table is built on first use, which spares start-up time. */
   items: Items | (() => Items);
 }
@@ -87,7 +110,11 @@ class IndexedItem implements Item {
   readonly unit?: string;
   readonly repeats?: boolean;
   readonly required?: boolean;
+  readonly momentary?: boolean;
+  readonly entries?: Item['entries'];
+  readonly substream?: string;
   readonly default?: unknown;
+  private words: string | undefined;
 
   constructor(
     readonly name: string,
@@ -98,13 +125,55 @@ class IndexedItem implements Item {
     this.unit = declared.unit;
     this.repeats = declared.repeats;
     this.required = declared.required;
+    this.momentary = declared.momentary;
+    this.entries = declared.entries;
+    this.substream = declared.substream;
     this.default = declared.default;
   }
 
   get title(): string {
-    const words = this.name.replace(/[A-Z]|\d+/g, ' $&').replace(/ (Of|To|In|And) /g, (word) => word.toLowerCase());
-    return this.declared.title ?? words[0].toUpperCase() + words.slice(1);
+    this.words ??= this.declared.title ?? inWords(this.name);
+    return this.words;
   }
+}
+
+function inWords(name: string): string {
+  const words = name.replace(/[A-Z]|\d+/g, ' $&').replace(/ (Of|To|In|And) /g, (word) => word.toLowerCase());
+  return words[0].toUpperCase() + words.slice(1);
+}
+
+/** An item that no table has. Its value is hex. */
+export function unknownItem(name: string, tag: number | string = name): Item {
+  return new IndexedItem(name, { tag, codec: OPAQUE, title: name });
+}
+
+const OPAQUE = opaque();
+
+export const isUnknown = ({ codec }: Item) => codec === OPAQUE;
+
+/** The name of an item that no table has. */
+export const unknownName = (tag: number | string) => `${typeof tag === 'string' ? 'key' : 'tag'}${tag}`;
+
+/** How `byTag` knows a tag, or a member's key in hex. */
+export const idOf = (tag: number | string) => (typeof tag === 'string' ? memberId(tag) : tag);
+
+const byNames = new WeakMap<SetDefinition, Map<string, Item>>();
+
+export function itemByName(set: SetDefinition, name: string): Item | undefined {
+  if (!byNames.has(set)) byNames.set(set, new Map(Array.from(set.byTag.values(), (item) => [item.name, item])));
+  return byNames.get(set)?.get(name);
+}
+
+const defaults = new WeakMap<SetDefinition, Item[]>();
+
+/** The items that have a value when they are not sent. */
+export function defaultsOf(set: SetDefinition): Item[] {
+  let items = defaults.get(set);
+  if (!items) {
+    items = [...set.byTag.values()].filter((item) => item.default !== undefined);
+    defaults.set(set, items);
+  }
+  return items;
 }
 
 function indexItems(items: Declarations): Map<number | string, Item> {

@@ -1,5 +1,6 @@
 import { toHex } from '../base/bytes.js';
 import { ItemWalker } from './items.js';
+import { unknownName } from './set.js';
 
 /** A set with more items than this is left whole. */
 export const MAX_UNKNOWN_ITEMS = 4096;
@@ -36,11 +37,7 @@ export function splitUnknown(
   for (let total = 0; total < MAX_UNKNOWN_ITEMS && walker.next(); total++) {
     const count = 1 + (counts.get(walker.tag) ?? 0);
     counts.set(walker.tag, count);
-    items[`${isUniversal ? 'key' : 'tag'}${walker.tag}${count > 1 ? `_${count}` : ''}`] = toHex(
-      bytes,
-      walker.start,
-      walker.at,
-    );
+    items[`${unknownName(walker.tag)}${count > 1 ? `_${count}` : ''}`] = toHex(bytes, walker.start, walker.at);
   }
   return walker.at === end ? items : undefined;
 }

@@ -1,5 +1,6 @@
+import { isoTime, parseInstant } from '../base/time.js';
+import { labelOrCode } from '../klv/codec.js';
 import { float, nested, reshaped, text, time } from '../klv/codecs/index.js';
-import { isoTime, parseIsoTime } from '../klv/codecs/time.js';
 import { defineSet } from '../klv/set.js';
 import { security } from './st0102.js';
 
@@ -20,11 +21,11 @@ const heading = reshaped(single, {
 const dateText = reshaped(text(), {
   schema: { type: 'string' },
   decode(sent, context) {
-    const microseconds = parseIsoTime(sent.replace(/^(\d{4})(\d\d)(\d\d)T?(\d\d)(\d\d)(\d\d)Z?$/, '$1-$2-$3T$4:$5:$6'));
+    const microseconds = parseInstant(sent);
     if (microseconds < 0n) throw new RangeError('the date is before 1970');
-    return context.numeric ? (Number(microseconds) as never) : isoTime(microseconds);
+    return labelOrCode(context, Number(microseconds), () => isoTime(microseconds));
   },
-  encode: (value: string) => isoTime(typeof value === 'number' ? value : parseIsoTime(value)).replace(/[-:]|\..*/g, ''),
+  encode: (value: string) => isoTime(typeof value === 'number' ? value : parseInstant(value)).replace(/[-:]|\..*/g, ''),
 });
 
 /** EG 0104.5, the Predator universal set. Items bear the names of their ST 0601 equivalents. */
@@ -32,8 +33,10 @@ export const predator = defineSet({
   standard: 'EG 0104',
   key: '060E2B34020101010E01010201010000',
   tags: 16,
+  reportOnChange: true,
+  timeStamp: ['precisionTimeStamp'],
   items: () => ({
-    precisionTimeStamp: { tag: key('030702010101050000'), codec: time() },
+    precisionTimeStamp: { tag: key('030702010101050000'), codec: time(), momentary: true },
     missionId: { tag: key('010105050000000000'), codec: text(), title: 'Mission ID' },
     platformHeadingAngle: { tag: key('070701100106000000'), unit: 'deg', codec: heading },
     platformPitchAngle: { tag: key('070701100105000000'), unit: 'deg', codec: single },

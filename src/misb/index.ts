@@ -1,4 +1,5 @@
 import { toHex } from '../base/bytes.js';
+import { plainName } from '../base/text.js';
 import { KEY_SIZE } from '../klv/key.js';
 import { memberId, type SetDefinition } from '../klv/set.js';
 import { predator } from './eg0104.js';
@@ -41,6 +42,35 @@ export const standardSets: readonly SetDefinition[] = [
   loneSdcc,
   loneArray,
 ];
+
+/**
+ * A user's sets, and behind them the standard ones. A set that bears a standard's name follows that standard in
+ * what it leaves unsaid, and in any set an item named `precisionTimeStamp` is the time stamp.
+ */
+export function withStandardSets(own: readonly SetDefinition[] = []): readonly SetDefinition[] {
+  const completed = own
+    .filter((set) => !standardSets.includes(set))
+    .map((set): SetDefinition => {
+      const { reportOnChange, ordered, minimumSet } = setsOfStandard(standardSets, set.standard)[0] ?? {};
+      const timeStamp = 'precisionTimeStamp' in set.items ? (['precisionTimeStamp'] as const) : undefined;
+      return { reportOnChange, ordered, minimumSet, timeStamp, ...set };
+    });
+  return [...completed, ...standardSets];
+}
+
+/** Those of `sets` that bear this name, however it is spelt. */
+export function setsOfStandard(sets: readonly SetDefinition[], standard: string): SetDefinition[] {
+  const wanted = plainName(standard);
+  return sets.filter((set) => plainName(set.standard) === wanted);
+}
+
+/** ST 0601, as these sets have it. */
+export function datalinkIn(sets: readonly SetDefinition[]): SetDefinition {
+  return setsOfStandard(sets, uasDatalink.standard)[0] ?? uasDatalink;
+}
+
+/** Whether the set is ST 0601, with a vendor's items or without. */
+export const isDatalink = ({ standard }: Pick<SetDefinition, 'standard'>) => standard === uasDatalink.standard;
 
 /** Standards that are named but not decoded, by key bytes 5 to 7 and 9 to 16. */
 const NAMED_KEYS: Record<string, string | undefined> = {

@@ -1,12 +1,16 @@
 import { concat } from '../base/bytes.js';
+import { shorten } from '../base/text.js';
 import type { Codec } from '../klv/codec.js';
+import { labelOrCode } from '../klv/codec.js';
 import { bytes, enumeration, reshaped, text, uint } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';
 import { checkString } from '../klv/codecs/strings.js';
-import { defineSet, type ItemDeclaration } from '../klv/set.js';
+import { defineSet, type ItemDeclaration, type SetDefinition } from '../klv/set.js';
 
 const CLASSIFICATIONS = { 1: 'UNCLASSIFIED', 2: 'RESTRICTED', 3: 'CONFIDENTIAL', 4: 'SECRET', 5: 'TOP SECRET' };
 
+/** The levels, the lowest first. */
+export const LEVELS = Object.values(CLASSIFICATIONS);
 const COMMON_METHODS = {
   1: 'ISO-3166 Two Letter',
   2: 'ISO-3166 Three Letter',
@@ -43,7 +47,7 @@ const utf16: Codec<string> = {
   decode(sent, context) {
     const order = sent[0] === 0xff && sent[1] === 0xfe ? 'utf-16le' : 'utf-16be';
     if (sent[0] !== 0 && sent[0] < 0xfe) {
-      context.problem('text-encoding', 'sent as ASCII where UTF-16 belongs');
+      context.problem('ascii-text', 'sent as ASCII where UTF-16 belongs');
       return text().decode(sent, context);
     }
     if (sent.length % 2 && sent.length > 1) throw new RangeError('UTF-16 cannot have an odd length');
@@ -95,7 +99,7 @@ function spelt(labels: Record<number, string>, suffix = ''): Codec<string> {
     schema: { type: 'string' },
     decode(words, context) {
       const code = codeOf(labels, words.replace(/\/\/$/, ''));
-      return context.numeric ? (code as never) : labelOf(labels, code);
+      return labelOrCode(context, code, () => labelOf(labels, code));
     },
     encode: (value) => labelOf(labels, codeOf(labels, value)) + suffix,
   });
@@ -137,3 +141,38 @@ export const universalSecurity = defineSet({
       }),
     ),
 });
+
+/** Where a set has its marking: in its own items, or under this name. */
+export function securityItemOf({ standard }: SetDefinition): string | undefined {
+  return standard === security.standard ? undefined : 'securityLocalSet';
+}
+
+/** The items that say who may see the recording. The countries in the picture change as it flies. */
+export const MARKING_ITEMS = ['securityClassification', 'classifyingCountry', 'sciShiInformation', 'caveats', 'releasingInstructions'];
+
+const MAX_MARKING_TEXT = 200;
+
+export interface Marking {
+  classification: string;
+  /** Its place in `LEVELS`. An undefined level ranks highest. */
+  rank: number;
+  /** As a banner, and in the compact form of a summary. */
+  text: string;
+  compact: string;
+}
+
+/** The marking that a decoded set gives, if it has a classification. */
+export function markingOf(fields: Record<string, unknown>): Marking | undefined {
+  const sent = MARKING_ITEMS.map((name) => (typeof fields[name] === 'string' ? shorten(fields[name], MAX_MARKING_TEXT) : ''));
+  const [level, country, sci, caveats, release] = sent.map((text) => text.replace(/^[/\s]+|[/\s]+$/g, ''));
+  if (!level) return undefined;
+  const classification = level.toUpperCase();
+  const isKnown = LEVELS.includes(classification);
+  const parts = [isKnown ? classification : `UNKNOWN CLASSIFICATION ${classification}`, sci, caveats, release && `Releasing: ${release}`];
+  return {
+    classification,
+    rank: isKnown ? LEVELS.indexOf(classification) : LEVELS.length,
+    text: parts.filter(Boolean).join(' // ') + (country && ` (${country})`),
+    compact: [level, sci, caveats, release && `REL TO ${release}`].filter(Boolean).join('//'),
+  };
+}

@@ -1,4 +1,5 @@
 import type { Codec } from '../klv/codec.js';
+import { labelOrCode } from '../klv/codec.js';
 import {
   imapb,
   int,
@@ -52,9 +53,9 @@ export const countryCodes = pack({
 
 export const frameRate = pack({ numerator: oid, denominator: optional(oid, 1) });
 
-const nanometres = imapb(0, 1e9, 4);
+const nanometers = imapb(0, 1e9, 4);
 
-export const wavelengths = series(pack({ id: oid, min: nanometres, max: nanometres, name: text() }));
+export const wavelengths = series(pack({ id: oid, min: nanometers, max: nanometers, name: text() }));
 
 const location = pack({ lat: imapb(-90, 90, 4), lon: imapb(-180, 180, 4), hae: optional(imapb(-900, 9000, 3)) });
 
@@ -112,7 +113,7 @@ export const weaponsStores = series(
       const bits = status ?? 0;
       return {
         ...address,
-        status: context.numeric ? ((bits & 255) as never) : labelOf(WEAPON_STATES, bits & 255),
+        status: labelOrCode(context, bits & 255, () => labelOf(WEAPON_STATES, bits & 255)),
         fuzeEnabled: (bits & 0x100) !== 0,
         laserEnabled: (bits & 0x200) !== 0,
         targetEnabled: (bits & 0x400) !== 0,

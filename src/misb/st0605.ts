@@ -1,4 +1,5 @@
 import type { Codec } from '../klv/codec.js';
+import { labelOrCode } from '../klv/codec.js';
 import { flags, pack, time } from '../klv/codecs/index.js';
 import { defineSet } from '../klv/set.js';
 
@@ -10,7 +11,7 @@ const statusBits = flags(['reverse', 'discontinuity', 'lockUnknown']);
 const timeStatus: Codec<Record<'reverse' | 'discontinuity' | 'lockUnknown', boolean>> = {
   size: 1,
   schema: statusBits.schema,
-  decode: ([byte], context) => (context.numeric ? (byte as never) : statusBits.decode(Uint8Array.of(byte >> STATUS_SHIFT), context)),
+  decode: ([byte], context) => labelOrCode(context, byte, () => statusBits.decode(Uint8Array.of(byte >> STATUS_SHIFT), context)),
   encode(value, context) {
     const [bits] = statusBits.encode(value, context);
     return Uint8Array.of(typeof value === 'object' ? (bits << STATUS_SHIFT) | RESERVED_ONES : bits);
@@ -21,5 +22,6 @@ export const timeStampPack = defineSet({
   standard: 'ST 0605',
   key: '060E2B34020501010E01010311000000',
   sole: 'precisionTimeStampPack',
+  timeStamp: ['precisionTimeStampPack', 'precisionTimeStamp'],
   items: { precisionTimeStampPack: { tag: 0, codec: pack({ timeStatus, precisionTimeStamp: time() }) } },
 });

@@ -88,6 +88,7 @@ export const rvt = defineSet({
   standard,
   key: '060E2B34020B01010E01030102000000',
   checksum: { tag: 1, size: 4, compute: crc32 },
+  timeStamp: ['precisionTimeStamp'],
   items: () => ({
     checksum: { tag: 1, codec: uint(4), title: 'CRC-32' },
     precisionTimeStamp: { tag: 2, codec: time() },

@@ -4,8 +4,7 @@ import type { Codec, DecodeContext } from '../klv/codec.js';
 import { imapb, nested, optional, pack, signedMapped, time, uint, unsignedMapped } from '../klv/codecs/index.js';
 import { encodeInteger } from '../klv/codecs/numbers.js';
 import { ItemWalker } from '../klv/items.js';
-import type { Revision } from '../klv/revision.js';
-import type { FieldsOf, SetDefinition } from '../klv/set.js';
+import type { FieldsOf, Revision, SetDefinition } from '../klv/set.js';
 
 /** The stream's ST 0903 version, which many packets leave out. */
 export const VERSION = 'st0903Version';
@@ -55,7 +54,7 @@ function real(min: number, max: number, size: number, legacy = unsignedMapped(si
       }
       if (isLegacy(context)) return legacy.decode(widened(bytes, size, signed), context);
       if (bytes.length < size) {
-        context.problem('item-length', `${bytes.length} bytes where ${size} belong`);
+        context.problem('item-length', `${bytes.length} bytes where ${size} belong`, { sent: bytes.length, allowed: size });
         return null;
       }
       return bytes[0] === INVALID && !bytes.subarray(1).some(Boolean) ? context.special('invalid') : modern.decode(bytes, context);
@@ -77,7 +76,7 @@ export const timeStamp: Codec<string> = {
   size: undefined,
   maxSize: 8,
   decode(bytes, context) {
-    if (bytes.length < 8) context.problem('item-length', `${bytes.length} bytes where 8 belong`);
+    if (bytes.length < 8) context.problem('item-length', `${bytes.length} bytes where 8 belong`, { sent: bytes.length, allowed: 8 });
     return bytes.length < 7 ? null : fullTime.decode(bytes, context);
   },
 };

@@ -1,6 +1,6 @@
 import { sum16 } from '../base/checksums.js';
 import { nested, series, text, time, uint, uuid } from '../klv/codecs/index.js';
-import { defineSet } from '../klv/set.js';
+import { defineSet, type FieldsOf, type SetDefinition } from '../klv/set.js';
 import {
   algorithm,
   detectionStatus,
@@ -67,6 +67,7 @@ export const vmti = defineSet({
   key: '060E2B34020B01010E01030306000000',
   checksum,
   revision: versionAt(4, 'oid'),
+  timeStamp: ['precisionTimeStamp'],
   items: () => ({
     checksum: { tag: 1, codec: uint(2) },
     precisionTimeStamp: { tag: 2, codec: timeStamp },
@@ -129,6 +130,7 @@ export const vTrack = defineSet({
   tags: 1,
   checksum,
   revision: versionAt(11, 1),
+  timeStamp: ['precisionTimeStamp'],
   items: () => ({
     checksum: { tag: 1, codec: uint(2) },
     precisionTimeStamp: { tag: 2, codec: timeStamp },
@@ -147,3 +149,10 @@ export const vTrack = defineSet({
     ontologySeries: { tag: 103, codec: series(nested(ontology)) },
   }),
 });
+
+export type Vmti = FieldsOf<typeof vmti>;
+
+/** Where a set has its moving targets: in its own items, or under this name. */
+export function vmtiItemOf(set: SetDefinition): string | undefined {
+  return set.standard === standard ? undefined : 'vmtiLocalSet';
+}

@@ -1,4 +1,5 @@
 import { crc16 } from '../base/checksums.js';
+import { labelOrCode } from '../klv/codec.js';
 import { float, int, nested, oid, optional, pack, reshaped, time, uint, withLength } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';
 import { checkNumber } from '../klv/codecs/numbers.js';
@@ -12,14 +13,12 @@ const COMPRESSIONS = ['None', 'Planar Fit'];
 
 const enumerations = reshaped<number, { source: string; dataType: string; compression: string }>(oid, {
   schema: { type: 'object' },
-  decode: (bits, { numeric }) =>
-    numeric
-      ? (bits as never)
-      : {
-          source: labelOf(SOURCES, bits >> 6),
-          dataType: labelOf(DATA_TYPES, (bits >> 3) & 7),
-          compression: labelOf(COMPRESSIONS, bits & 7),
-        },
+  decode: (bits, context) =>
+    labelOrCode(context, bits, () => ({
+      source: labelOf(SOURCES, bits >> 6),
+      dataType: labelOf(DATA_TYPES, (bits >> 3) & 7),
+      compression: labelOf(COMPRESSIONS, bits & 7),
+    })),
   encode: (value) =>
     typeof value === 'number'
       ? value
@@ -46,6 +45,7 @@ export const rangeImage = defineSet({
   standard: 'ST 1002',
   key: '060E2B34020B01010E0103030C000000',
   checksum: { tag: 21, size: 2, compute: crc16 },
+  timeStamp: ['precisionTimeStamp'],
   items: () => ({
     precisionTimeStamp: { tag: 1, codec: time(), required: true },
     documentVersion: { tag: 11, codec: oid, required: true },

@@ -1,8 +1,7 @@
 import { crc16 } from '../base/checksums.js';
 import { bytes, enumeration, float, nested, oid, pack, reshaped, text, time, uint } from '../klv/codecs/index.js';
 import { ItemWalker } from '../klv/items.js';
-import type { Revision } from '../klv/revision.js';
-import { defineSet } from '../klv/set.js';
+import { defineSet, type Revision } from '../klv/set.js';
 
 const standard = 'ST 1108';
 const key = '060E2B34020301010E0103031C000000';

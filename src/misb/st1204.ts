@@ -1,6 +1,7 @@
 import { concat, toHex } from '../base/bytes.js';
 import { Cursor, encodeOid } from '../klv/ber.js';
 import type { Codec } from '../klv/codec.js';
+import { labelOrCode } from '../klv/codec.js';
 import { uuid } from '../klv/codecs/index.js';
 import { codeOf } from '../klv/codecs/labels.js';
 import { defineSet } from '../klv/set.js';
@@ -60,7 +61,7 @@ export const coreIdentifier: Codec<CoreIdentifier> = {
     const cursor = new Cursor(bytes);
     const version = cursor.oid();
     const usage = cursor.uint(1);
-    const type = (code: number) => (context.numeric ? (code as never) : ID_TYPES[code]);
+    const type = (code: number) => labelOrCode(context, code, () => ID_TYPES[code]);
     const value: CoreIdentifier = { version, sensorIdType: type((usage >> 5) & 3), platformIdType: type((usage >> 3) & 3) };
     const present = IDS.filter(([, bits]) => usage & bits);
     for (const [name] of present) value[name] = uuid.decode(cursor.take(16), context) ?? undefined;

@@ -1,6 +1,7 @@
 import { concat, sameBytes, viewOf } from '../base/bytes.js';
 import { Cursor, encodeOid } from '../klv/ber.js';
 import type { Codec, DecodeContext, EncodeContext } from '../klv/codec.js';
+import { labelOrCode } from '../klv/codec.js';
 import { float, imapb, uint } from '../klv/codecs/index.js';
 import { codeOf, labelOf } from '../klv/codecs/labels.js';
 import { checkNumber } from '../klv/codecs/numbers.js';
@@ -160,7 +161,7 @@ export function mdap(type: ElementType): Codec<Mdap> {
       const dimensions = times(checkNumber(cursor.oid(), 1, MAX_DIMENSIONS), () => cursor.oid());
       const [elementSize, algorithm] = [cursor.oid(), cursor.oid()];
       checkShape(dimensions, elementSize, algorithm);
-      const label = context.numeric ? (algorithm as never) : labelOf(ALGORITHMS, algorithm);
+      const label = labelOrCode(context, algorithm, () => labelOf(ALGORITHMS, algorithm));
       const array: Omit<Mdap, 'values'> = { dimensions, elementSize, algorithm: label };
       if (elementSize === 0) return { ...array, values: [] };
       if (algorithm === IMAP) {

@@ -7,6 +7,7 @@ const position = { unit: 'px', codec: int({ max: 4 }) };
 export const compositeImaging = defineSet({
   standard: 'ST 1602',
   key: '060E2B34020B01010E01030302000000',
+  timeStamp: ['precisionTimeStamp'],
   items: () => ({
     precisionTimeStamp: { tag: 1, codec: time() },
     documentVersion: { tag: 2, codec: uint({ max: 4 }), required: true },

@@ -1,8 +1,8 @@
 import { concat, viewOf } from '../base/bytes.js';
-import { type Report, SourceError } from '../base/source-error.js';
+import { type Report, SourceError } from '../base/problems.js';
 
 /** A captured frame, valid during the call only. `time` is in milliseconds. */
-export type FrameListener = (frame: Uint8Array, linkType: number, time: number) => void;
+export type CaptureListener = (frame: Uint8Array, linkType: number, time: number) => void;
 
 /** The magic numbers of pcap, with the ticks in a millisecond of each. */
 const PCAP_TICKS = new Map([
@@ -26,7 +26,7 @@ export class CaptureReader {
   private time = 0;
 
   constructor(
-    private readonly onFrame: FrameListener,
+    private readonly onFrame: CaptureListener,
     private readonly report: Report,
   ) {}
 

@@ -1,4 +1,4 @@
-import { type Report, SourceError } from '../base/source-error.js';
+import { type Report, SourceError } from '../base/problems.js';
 import { CaptureReader } from './capture.js';
 import { knowsLink, UdpExtractor } from './ip.js';
 import { carriesStream, DatagramStream } from './rtp.js';

@@ -1,4 +1,5 @@
-import { SourceError } from '../base/source-error.js';
+import { Parser } from 'm3u8-parser';
+import { SourceError } from '../base/problems.js';
 
 export interface Segment {
   uri: string;
@@ -19,45 +20,39 @@ export interface Playlist {
 }
 
 export function parsePlaylist(text: string): Playlist {
-  const playlist: Playlist = { segments: [], firstSequence: 0, targetDuration: 1, ended: false };
-  let range: Segment['range'];
-  let rangeEnd = 0;
-  let bandwidth: number | undefined;
-  let highest = -1;
-  for (const line of text.split(/[\r\n]+/).map((each) => each.trim())) {
-    const [, tag, value = ''] = /^#EXT-X-([A-Z-]+)(?::(.*))?$/.exec(line) ?? [];
-    if (tag === 'STREAM-INF') bandwidth = Number(attribute(value, 'BANDWIDTH')) || 0;
-    else if (tag === 'MEDIA-SEQUENCE') playlist.firstSequence = Number(value) || 0;
-    else if (tag === 'TARGETDURATION') playlist.targetDuration = Number(value) || 1;
-    else if (tag === 'ENDLIST' || (tag === 'PLAYLIST-TYPE' && value === 'VOD')) playlist.ended = true;
-    else if (tag === 'BYTERANGE') range = parseRange(value, rangeEnd);
-    else if (tag === 'MAP') {
-      const part = attribute(value, 'BYTERANGE');
-      playlist.map ??= { uri: attribute(value, 'URI'), range: part ? parseRange(part, 0) : undefined };
-    } else if (tag === 'KEY' && attribute(value, 'METHOD') !== 'NONE') {
-      throw new SourceError('the playlist is encrypted. Try: ffmpeg -i URL -map 0 -c copy -f mpegts - | klvdump');
-    } else if (line === '' || line.startsWith('#')) continue;
-    else if (bandwidth === undefined) {
-      playlist.segments.push({ uri: line, range });
-      rangeEnd = range ? range.start + range.length : 0;
-      range = undefined;
-    } else if (bandwidth > highest) {
-      highest = bandwidth;
-      playlist.variant = line;
-    }
+  const parser = new Parser();
+  let isEncrypted = false;
+  // The manifest leaves out the keys that the parser cannot use.
+  parser.addTagMapper({
+    expression: /^#EXT-X-KEY:(?!.*METHOD=NONE)/,
+    map(line) {
+      isEncrypted = true;
+      return line;
+    },
+  });
+  try {
+    // The parser lists no segment until it has seen a duration.
+    parser.push(`#EXTINF:1,\n${text.replace(/\r\n?/g, '\n')}\n`);
+    parser.end();
+  } catch (error) {
+    throw new SourceError(`the playlist is not valid (${(error as Error).message}). Check that it is one`);
   }
-  return playlist;
+  if (isEncrypted)
+    throw new SourceError('the playlist is encrypted', 'ffmpeg -i URL -map 0 -c copy -f mpegts - | klvdump');
+  const { segments, playlists = [], mediaSequence = 0, targetDuration, endList, playlistType } = parser.manifest;
+  const bandwidthOf = ({ attributes }: (typeof playlists)[number]) => Number(attributes?.BANDWIDTH) || 0;
+  const map = segments.find((segment) => segment.map)?.map;
+  return {
+    variant: playlists.toSorted((a, b) => bandwidthOf(b) - bandwidthOf(a))[0]?.uri,
+    map: map && segmentOf(map),
+    segments: segments.map(segmentOf),
+    firstSequence: mediaSequence,
+    targetDuration: targetDuration || 1,
+    ended: endList === true || playlistType === 'VOD',
+  };
 }
 
-function attribute(list: string, name: string): string {
-  for (const [, key, quoted, plain] of list.matchAll(/(?:^|,)\s*([A-Z\d-]+)=(?:"([^"]*)"|([^,]*))/g)) {
-    if (key === name) return quoted ?? plain;
-  }
-  return '';
-}
-
-function parseRange(text: string, follows: number): Segment['range'] {
-  const [, length, start = follows] = /^(\d+)(?:@(\d+))?$/.exec(text.trim()) ?? [];
-  if (!length) throw new SourceError(`the playlist has "${text}" for a byte range, which should be LENGTH@OFFSET`);
-  return { start: Number(start), length: Number(length) };
+function segmentOf({ uri, byterange }: { uri: string; byterange?: { length: number; offset?: number } }): Segment {
+  if (byterange && !(byterange.length > 0)) throw new SourceError('a byte range in the playlist is not LENGTH@OFFSET');
+  return { uri, range: byterange && { start: byterange.offset ?? 0, length: byterange.length } };
 }

@@ -1,5 +1,5 @@
 import { concat, viewOf } from '../base/bytes.js';
-import type { Report } from '../base/source-error.js';
+import type { Report } from '../base/problems.js';
 import { hasKeyPrefix } from '../klv/key.js';
 import { PACKET_SIZE } from '../transport/sync.js';
 
@@ -129,7 +129,7 @@ export class DatagramStream {
   private restart({ ssrc, sequence, payload }: RtpPacket): void {
     this.expire(Infinity);
     this.dropUnit();
-    if (this.ssrc !== undefined) this.report('restart', 'the RTP sender began again, or another took over', 'info');
+    if (this.ssrc !== undefined) this.report('restart', 'the RTP sender began again, or another took over');
     if (ssrc !== this.ssrc) this.carriesKlv = isKlv(payload);
     this.ssrc = ssrc;
     this.next = sequence;

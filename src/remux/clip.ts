@@ -1,8 +1,11 @@
-import { buildPat, buildPmt, Packetizer } from '../transport/packetizer.js';
+import type { Observer } from '../transport/observer.js';
+import { copyPackets, Packetizer } from '../transport/packetizer.js';
 import type { PesHeader } from '../transport/pes-header.js';
 import type { Program } from '../transport/programs.js';
-import type { Observer, Stream } from '../transport/stream.js';
-import { NULL_PID, PACKET_SIZE } from '../transport/sync.js';
+import { buildPat, buildPmt } from '../transport/programs.js';
+import type { Stream } from '../transport/stream.js';
+import { METADATA_SECTIONS } from '../transport/stream-types.js';
+import { pidAt } from '../transport/sync.js';
 import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 import { FrameReader, type ShownFrame } from '../video/frames.js';
 
@@ -27,6 +30,11 @@ export class ClipFinder {
     private readonly to: number,
     private program?: number | null,
   ) {}
+
+  /** Whether no later frame can change the bounds. */
+  get done(): boolean {
+    return this.latest > this.to + 2;
+  }
 
   result(): ClipBounds | undefined {
     this.observer.end();
@@ -56,9 +64,6 @@ export class ClipCopier implements Observer {
   private readonly packetizer = new Packetizer();
   private current: Program | undefined;
   private readonly copying = new Set<number>();
-  /** The last packet. It is written once its PES header has been seen. */
-  private readonly held = new Uint8Array(PACKET_SIZE);
-  private heldPid = -1;
   private offset = 0;
   private hasTables = false;
   private videoEnded = false;
@@ -77,11 +82,19 @@ export class ClipCopier implements Observer {
     return this.offset >= this.bounds.first.offset && !this.videoEnded;
   }
 
-  packet(bytes: Uint8Array, at: number, offset: number): void {
-    this.flush();
-    this.held.set(bytes.subarray(at, at + PACKET_SIZE));
-    this.heldPid = ((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID;
+  packets(bytes: Uint8Array, at: number, count: number, stride: number, offset: number): void {
+    const { current } = this;
+    const pid = pidAt(bytes, at + 1);
     this.offset = offset;
+    if (!this.copying.has(pid)) {
+      if (!this.inside) return;
+      const isSections = current?.streams.some(
+        (stream) => stream.pid === pid && stream.streamType === METADATA_SECTIONS,
+      );
+      if (!isSections && !(pid === current?.pcrPid && (bytes[at + 3] & 0x10) === 0)) return;
+    }
+    if (!this.hasTables) this.writeTables();
+    copyPackets(bytes, at, count, stride, this.write);
   }
 
   program(program: Program): void {
@@ -94,6 +107,7 @@ export class ClipCopier implements Observer {
 
   pes(stream: Stream, { pts, offset }: PesHeader): void {
     const { first, last, lastOffset, endTime } = this.bounds;
+    this.offset = offset;
     if (offset === first.offset) this.videoPid = stream.pid;
     if (stream.pid === this.videoPid && offset > lastOffset && pts !== null) this.videoEnded = true;
     let wanted = this.inside;
@@ -107,17 +121,6 @@ export class ClipCopier implements Observer {
     }
     if (wanted && (stream.program ?? first.program) === first.program) this.copying.add(stream.pid);
     else this.copying.delete(stream.pid);
-  }
-
-  /** Writes the last packet, if it belongs. Call it once more at the end. */
-  flush(): void {
-    const { heldPid, current } = this;
-    this.heldPid = -1;
-    const isSections = current?.streams.some(({ pid, streamType }) => pid === heldPid && streamType === 0x16);
-    const isClock = heldPid === current?.pcrPid && (this.held[3] & 0x10) === 0;
-    if (!this.copying.has(heldPid) && !(this.inside && (isSections || isClock))) return;
-    if (!this.hasTables) this.writeTables();
-    this.write(this.held);
   }
 
   private writeTables(): void {

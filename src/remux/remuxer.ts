@@ -1,9 +1,12 @@
 import { concat } from '../base/bytes.js';
-import { buildCell, buildPes, buildPmt, klvStream, Packetizer } from '../transport/packetizer.js';
+import { SAME_TIME } from '../base/time.js';
+import type { Observer } from '../transport/observer.js';
+import { buildCell, buildPes, copyPackets, klvStream, Packetizer } from '../transport/packetizer.js';
 import type { PesHeader } from '../transport/pes-header.js';
-import { PMT_TABLE_ID, type Program } from '../transport/programs.js';
-import type { Observer, Stream } from '../transport/stream.js';
-import { NULL_PID, PACKET_SIZE } from '../transport/sync.js';
+import { buildPmt, PMT_TABLE_ID, type Program } from '../transport/programs.js';
+import type { Stream } from '../transport/stream.js';
+import { isDescriptor, METADATA_POINTER_DESCRIPTOR, splitDescriptors } from '../transport/stream-types.js';
+import { pidAt } from '../transport/sync.js';
 import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 
 export interface TimedPacket {
@@ -22,7 +25,6 @@ export interface RemuxPlan {
 
 /** The most KLV that one PES takes, with its header and a cell's. */
 const MAX_FRAGMENT = 0xffff - 8 - 5;
-const METADATA_POINTER = 0x25;
 
 /** Observes a demuxer and writes its stream again, less some PIDs and with a KLV stream added. */
 export class Remuxer implements Observer {
@@ -43,9 +45,11 @@ export class Remuxer implements Observer {
     this.next = plan.add?.packets.next().value;
   }
 
-  packet(bytes: Uint8Array, at: number): void {
-    const pid = ((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID;
-    if (!this.plan.remove.has(pid) && !this.plan.pmtPids.has(pid)) this.write(bytes.subarray(at, at + PACKET_SIZE));
+  /** Each KLV packet goes behind the start of the frame nearest to it in time. */
+  packets(bytes: Uint8Array, at: number, count: number, stride: number): void {
+    const pid = pidAt(bytes, at + 1);
+    if (!this.plan.remove.has(pid) && !this.plan.pmtPids.has(pid)) copyPackets(bytes, at, count, stride, this.write);
+    if (this.last) this.writeUpTo(this.last.slot + this.step / 2 + 2 * SAME_TIME);
   }
 
   /** A PID that goes may carry the program's clock, which stays. */
@@ -68,7 +72,6 @@ export class Remuxer implements Observer {
     if (pmt) this.write(this.packetizer.section(pid, pmt));
   }
 
-  /** Each packet goes behind the start of the frame nearest to it in time. */
   frame(stream: Stream, { pts, dts }: PesHeader, time: number): void {
     if (stream.program !== this.plan.add?.program || pts === null) return;
     const wait = ticksBetween(pts, dts ?? pts) / TICKS_PER_SECOND;
@@ -76,7 +79,6 @@ export class Remuxer implements Observer {
     const slot = time - wait + this.delay;
     if (this.last && slot > this.last.slot) this.step = Math.min(1, slot - this.last.slot);
     this.last = { pts, time, slot };
-    this.writeUpTo(slot + this.step / 2 + 1e-6);
   }
 
   /** Writes the packets that are left, and returns how many of them lie beyond the video's end. */
@@ -108,10 +110,5 @@ export class Remuxer implements Observer {
 }
 
 function withoutKlvPointers(loop: Uint8Array): Uint8Array {
-  const kept: Uint8Array[] = [];
-  for (let at = 0; at + 2 <= loop.length; at += 2 + loop[at + 1]) {
-    const descriptor = loop.subarray(at, at + 2 + loop[at + 1]);
-    if (loop[at] !== METADATA_POINTER || !String.fromCharCode(...descriptor).includes('KLVA')) kept.push(descriptor);
-  }
-  return concat(kept);
+  return concat(splitDescriptors(loop).filter((each) => !isDescriptor(each, METADATA_POINTER_DESCRIPTOR, 'KLVA')));
 }

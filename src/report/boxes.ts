@@ -1,8 +1,6 @@
-import type { FieldsOf } from '../klv/set.js';
-import type { vmti } from '../misb/st0903.js';
+import type { Vmti } from '../misb/st0903.js';
 import type { Box } from './model.js';
 
-export type Vmti = FieldsOf<typeof vmti>;
 export type FrameSize = [width: number, height: number];
 
 export const MAX_TARGETS = 200;

@@ -1,9 +1,10 @@
+import { lastAtOrBefore } from '../base/values.js';
 import type { Finding, Place } from '../check/findings.js';
-import type { KlvRecord } from '../flight/record.js';
+import type { RecordView } from '../flight/record.js';
 import type { SetDefinition } from '../klv/set.js';
-import { toJson } from './html.js';
+import { scriptJson } from './html.js';
 import { Markings } from './markings.js';
-import { lastAtOrBefore, type PageData, type PageFinding } from './model.js';
+import type { PageData, PageFinding } from './model.js';
 import { TelemetryCollector } from './telemetry.js';
 import { unitsOf } from './units.js';
 
@@ -11,7 +12,7 @@ export const MAX_STREAMS = 8;
 /** Bytes of records on the page, which leaves room for the rest within 10 MB. */
 const BUDGET = 8_000_000;
 
-const sizeOf = (value: unknown) => new TextEncoder().encode(toJson(value)).length;
+const sizeOf = (value: unknown) => new TextEncoder().encode(scriptJson(value)).length;
 
 /** Gathers what the page shows of a recording, in bounded memory. */
 export class PageCollector {
@@ -26,16 +27,17 @@ export class PageCollector {
 
   constructor(readonly sets: readonly SetDefinition[]) {}
 
-  add(record: KlvRecord): void {
-    const { standard, pid, program } = record;
-    if (standard === null || record.key !== undefined) {
+  /** Takes merged records. */
+  add(record: RecordView): void {
+    const { set, pid, program, trusted } = record.packet;
+    if (!set) {
       this.unknown++;
       return;
     }
-    if (record.checksum !== 'bad') this.markings.add(record);
-    let stream = this.streams.find((other) => other.pid === pid && other.standard === standard);
+    if (trusted) this.markings.add(record);
+    let stream = this.streams.find((other) => other.pid === pid && other.standard === set.standard);
     if (!stream && this.streams.length < MAX_STREAMS) {
-      stream = new TelemetryCollector(standard, pid, program);
+      stream = new TelemetryCollector(set, pid, program);
       this.streams.push(stream);
     }
     if (stream) stream.add(record);

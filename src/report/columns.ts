@@ -1,51 +1,77 @@
-import type { Column, Scalar, Track } from './model.js';
+import { shorten } from '../base/text.js';
+import type { Column, PageTrack, Scalar } from './model.js';
 
-export type Row = Record<string, Scalar>;
+export type FlatFields = [name: string, value: Scalar][];
+
+/** The runs of a field so far, and the open one, which covers the rows from `from` up to `to`. */
+interface OpenColumn {
+  runs: Column;
+  value: Scalar | undefined;
+  from: number;
+  to: number;
+}
 
 /** Bounds on what the page shows of one record, and on the names of all records together. */
 const MAX_FIELDS = 300;
-const MAX_TEXT = 200;
+export const MAX_TEXT = 200;
 const MAX_COLUMNS = 2000;
 
-export const shorten = (text: string) => (text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
-
 /** Fields by their dotted names. A null gives way to the reason for it. */
-export function flatten(fields: object, special: Record<string, string> = {}): Row {
-  const row: Row = {};
-  let room = MAX_FIELDS;
+export function flatten(fields: object, special: Record<string, string> = {}): FlatFields {
+  const row: FlatFields = [];
   // Level by level, so that a long list of targets cannot crowd out the plain items.
   const queue: [string, object][] = [['', fields]];
   for (const [prefix, members] of queue) {
-    for (const [key, value] of Object.entries(members)) {
+    for (const key in members) {
+      const value = members[key as keyof object] as Scalar | object;
       const name = prefix + key;
       if (value !== null && typeof value === 'object') queue.push([`${name}.`, value]);
-      else if (room-- === 0) return { ...row, '…': 'more fields are in the dump' };
-      else row[name] = typeof value === 'string' ? shorten(value) : (value ?? special[name] ?? null);
+      else if (row.length === MAX_FIELDS) return [...row, ['…', 'more fields are in the dump']];
+      else row.push([name, typeof value === 'string' ? shorten(value, MAX_TEXT) : (value ?? special[name] ?? null)]);
     }
   }
   return row;
 }
 
 /** Turns rows into columns, in which a value that stays the same is written once. */
-export function toColumns(rows: readonly Row[]): Track['fields'] {
-  const names = new Set<string>();
-  for (const row of rows) for (const name in row) if (names.size < MAX_COLUMNS) names.add(name);
-  return [...names].map((name) => {
-    const column: Column = [];
-    for (let at = 0; at < rows.length; ) {
-      const value: Scalar | undefined = rows[at][name];
-      let count = 1;
-      while (at + count < rows.length && rows[at + count][name] === value) count++;
-      column.push(value === undefined ? [count] : count > 1 ? [count, value] : value);
-      at += count;
+export class Columns {
+  private readonly columns = new Map<string, OpenColumn>();
+  private rows = 0;
+
+  add(row: FlatFields): void {
+    const at = this.rows++;
+    for (const [name, value] of row) {
+      let column = this.columns.get(name);
+      if (!column && this.columns.size >= MAX_COLUMNS) continue;
+      if (!column) {
+        column = { runs: [], value: undefined, from: 0, to: 0 };
+        this.columns.set(name, column);
+      }
+      if (column.value !== value || column.to < at) {
+        close(column, at);
+        column.value = value;
+        column.from = at;
+      }
+      column.to = at + 1;
     }
-    return [name, column];
-  });
+  }
+
+  /** Call it once. */
+  list(): PageTrack['fields'] {
+    return Array.from(this.columns, ([name, column]) => [name, close(column, this.rows)]);
+  }
+}
+
+/** Ends the open run, and says that the rows after it and before `at` lack the field. */
+function close({ runs, value, from, to }: OpenColumn, at: number): Column {
+  if (value !== undefined) runs.push(to - from > 1 ? [to - from, value] : value);
+  if (to < at) runs.push([at - to]);
+  return runs;
 }
 
 /** The fields of one moment. */
-export function rowAt({ fields }: Track, index: number): [string, Scalar][] {
-  const row: [string, Scalar][] = [];
+export function rowAt({ fields }: PageTrack, index: number): FlatFields {
+  const row: FlatFields = [];
   for (const [name, column] of fields) {
     let left = index;
     const entry = column.find((run) => {

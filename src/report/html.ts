@@ -45,7 +45,7 @@ export function renderPage(data: PageData, assets: PageAssets): string {
 </head>
 <body>
 ${assets.body}
-<script id="flight" type="application/json">${toJson(data)}</script>
+<script id="flight" type="application/json">${scriptJson(data)}</script>
 <script>${script.code}</script>
 </body>
 </html>
@@ -53,4 +53,4 @@ ${assets.body}
 }
 
 /** JSON that cannot end the script element that holds it. */
-export const toJson = (value: unknown) => JSON.stringify(value).replaceAll('<', '\\u003c');
+export const scriptJson = (value: unknown) => JSON.stringify(value).replaceAll('<', '\\u003c');

@@ -20,7 +20,7 @@ export const CHANNELS = [
 export type Channel = (typeof CHANNELS)[number];
 
 /** One record as the map and the charts need it. */
-export interface Moment extends Partial<Record<Channel, number>> {
+export interface PagePoint extends Partial<Record<Channel, number>> {
   time: number;
   /** Set where telemetry is missing between the moment before and this one. */
   afterGap?: true;
@@ -34,16 +34,18 @@ export interface Moment extends Partial<Record<Channel, number>> {
 /** A field through all moments. `[count]` stands for so many moments without it, `[count, value]` for a run. */
 export type Column = (Scalar | [count: number] | [count: number, value: Scalar])[];
 
-export interface Track {
-  moments: Moment[];
+export interface PageTrack {
+  moments: PagePoint[];
   fields: [name: string, column: Column][];
 }
 
 /** One standard on one PID. */
-export interface Telemetry extends Track {
+export interface Telemetry extends PageTrack {
   label: string;
   standard: string;
   program: number | null;
+  /** Set for a stream of moving targets, which belong in the picture of the others. */
+  targetsOnly?: true;
   /** Sound records, of which `moments` may be a selection. */
   records: number;
   summary: [label: string, value: string][];
@@ -61,7 +63,7 @@ export interface PageFinding {
   span?: [number, number];
 }
 
-export interface Marking {
+export interface PageMarking {
   classification: string;
   text: string;
 }
@@ -74,7 +76,7 @@ export interface PageData {
   start: number;
   end: number;
   /** Every marking seen, the highest first. */
-  markings: Marking[];
+  markings: PageMarking[];
   /** The one with the most positions first. */
   streams: Telemetry[];
   units: Record<string, string>;
@@ -84,25 +86,11 @@ export interface PageData {
   videos?: PageVideo[];
 }
 
-/** Telemetry is missing where records are further apart than this many seconds. */
-export const GAP = 5;
-
 /** Seconds for which the targets of one packet stay on show. */
 export const TARGET_LIFETIME = 1;
 
 /** A served chunk of video is access units, each after its PTS, DTS (float64 seconds) and size (uint32). */
 export const UNIT_HEADER_SIZE = 20;
-
-/** The index of the last item at or before `limit`, or -1. The keys must not decrease. */
-export function lastAtOrBefore<T>(items: readonly T[], limit: number, key: (item: T) => number): number {
-  let [low, high] = [0, items.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (key(items[middle]) <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low - 1;
-}
 
 /** As on a player's seek bar: 1:02:03.4 or 2:03.4. */
 export function formatClock(seconds: number, decimals = 0): string {

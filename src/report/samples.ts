@@ -1,16 +1,22 @@
-import type { KlvRecord } from '../flight/record.js';
-import { MergedState } from '../flight/stages/merge.js';
-import { flatten, type Row, toColumns } from './columns.js';
-import { GAP, type Moment, type Track } from './model.js';
-import { MomentReader } from './moment.js';
+import { GAP } from '../base/time.js';
+import type { KlvPacket } from '../flight/packet.js';
+import { fieldsOf, type RecordView } from '../flight/record.js';
+import { Columns, flatten } from './columns.js';
+import type { PagePoint, PageTrack } from './model.js';
+import { PointReader } from './point.js';
 
 /** Without a program clock, a step of more than this many seconds is taken for a clock that was set. */
 const MAX_STEP = 86_400;
 
 /** A record on its way to the page. */
 export interface Sample {
-  moment: Moment;
-  record: KlvRecord;
+  moment: PagePoint;
+  /** The merged fields, which share their sets and lists with other samples. */
+  fields: object;
+  special: RecordView['special'];
+  /** Roughly the bytes that they keep alive. */
+  weight: number;
+  offset: number;
   /** Tells the records apart that begin at one offset. */
   ordinal: number;
   /** Seconds of silence on either side, where that is a gap. */
@@ -18,29 +24,26 @@ export interface Sample {
   gapAfter?: number;
 }
 
-/** A sample that stays, in little memory. `row` is JSON. */
-export interface KeptSample {
-  moment: Moment;
-  row: string;
-  offset: number;
-  ordinal: number;
+/** Beyond this weight a sample is cut down to what the page shows of it as soon as it is kept. */
+const MAX_LIGHT = 8192;
+
+export function keepSample(sample: Sample): Sample {
+  if (sample.weight <= MAX_LIGHT) return sample;
+  // Through JSON, since a slice of a text would keep the whole of it alive.
+  const text = JSON.stringify(Object.fromEntries(flatten(sample.fields, sample.special)));
+  return { ...sample, fields: JSON.parse(text), special: undefined, weight: 2 * text.length };
 }
 
-export function keepSample({ moment, record, ordinal }: Sample): KeptSample {
-  return { moment, row: JSON.stringify(flatten(record.fields, record.special)), offset: record.offset, ordinal };
+export function toTrack(samples: readonly Sample[]): PageTrack {
+  const columns = new Columns();
+  for (const { fields, special } of samples) columns.add(flatten(fields, special));
+  return { moments: samples.map((sample) => sample.moment), fields: columns.list() };
 }
 
-export function toTrack(samples: readonly KeptSample[]): Track {
-  return {
-    moments: samples.map((sample) => sample.moment),
-    fields: toColumns(samples.map(({ row }): Row => JSON.parse(row))),
-  };
-}
-
-/** Turns the records of one stream into samples, with the state in force and times that never run backwards. */
+/** Turns the merged records of one stream into samples, with times that never run backwards. */
 export class Sampler {
-  readonly reader = new MomentReader();
-  private readonly state = new MergedState();
+  readonly reader = new PointReader();
+
   private last: Sample | undefined;
   private time: number | undefined;
   private shift = 0;
@@ -48,9 +51,9 @@ export class Sampler {
   shifted = false;
 
   /** Places a record on the time axis. Call it once for each record, corrupt ones too. */
-  place({ time, pts, checksum }: KlvRecord): number {
+  place({ time, pts, trusted }: KlvPacket): number {
     const last = this.time;
-    if (last !== undefined && checksum === 'bad' && pts === null) return last;
+    if (last !== undefined && !trusted && pts === null) return last;
     let placed = time === null ? (last ?? -1) + 1 : time + this.shift;
     if (last !== undefined && time !== null && pts === null && (placed < last - 1 || placed > last + MAX_STEP)) {
       this.shift = last + 1 - time;
@@ -61,11 +64,28 @@ export class Sampler {
     return this.time;
   }
 
-  sample(sent: KlvRecord, time: number): Sample {
+  sample(view: RecordView, time: number): Sample {
     const { last } = this;
-    const record = this.state.merge(sent);
-    const ordinal = last?.record.offset === record.offset ? last.ordinal + 1 : 0;
-    const sample: Sample = { moment: this.reader.read(record, time), record, ordinal };
+    const {
+      packet: { offset },
+      slots,
+      count,
+      special,
+    } = view;
+    const ordinal = last?.offset === offset ? last.ordinal + 1 : 0;
+    let weight = 0;
+    for (let at = 0; at < count; at++) weight += 32 + slots[at].valueWeight;
+    const moment = this.reader.read(view, time);
+    const sample: Sample = {
+      moment,
+      fields: fieldsOf(view),
+      special,
+      weight,
+      offset,
+      ordinal,
+      gapBefore: undefined,
+      gapAfter: undefined,
+    };
     if (last && time - last.moment.time > GAP) {
       sample.gapBefore = last.gapAfter = time - last.moment.time;
       sample.moment.afterGap = true;

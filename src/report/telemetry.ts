@@ -1,32 +1,34 @@
-import type { KlvRecord } from '../flight/record.js';
-import { shorten } from './columns.js';
+import { grouped, shorten } from '../base/text.js';
+import { isoTime } from '../base/time.js';
+import { type RecordView, slotNamed } from '../flight/record.js';
+import type { SetDefinition } from '../klv/set.js';
+import { vmtiItemOf } from '../misb/st0903.js';
+import { MAX_TEXT } from './columns.js';
 import { CHANNELS, formatClock, type Telemetry } from './model.js';
 import { PacketRate } from './rate.js';
-import { type KeptSample, keepSample, type Sample, Sampler, toTrack } from './samples.js';
+import { keepSample, type Sample, Sampler, toTrack } from './samples.js';
 import { Thinner } from './thinner.js';
 
-/** As many as the map and the charts draw smoothly, and the characters that they may take while reading. */
+/** As many as the map and the charts draw smoothly, and the bytes that they may take while reading. */
 const MAX_MOMENTS = 12_000;
-const MAX_HELD = 24 * 2 ** 20;
+const MAX_MOMENTS_WEIGHT = 48 * 2 ** 20;
 
-const NAMED = { Mission: 'missionId', Platform: 'platformDesignation', Sensor: 'imageSourceSensor' };
-
-const count = (value: number) => Math.round(value).toLocaleString('en-US');
+const NAMED = Object.entries({ Mission: 'missionId', Platform: 'platformDesignation', Sensor: 'imageSourceSensor' });
 
 /** Gathers one standard on one PID. */
 export class TelemetryCollector {
-  kept: KeptSample[] = [];
+  kept: Sample[] = [];
   positions = 0;
   start = Infinity;
   end = -Infinity;
   private corrupt = 0;
-  private firstStamp: string | undefined;
+  private firstStamp: number | null = null;
   /** Held back until the next tells whether a gap follows. */
   private pending: Sample | undefined;
   private readonly names = new Map<string, string>();
   readonly sampler = new Sampler();
   private readonly rate = new PacketRate();
-  private readonly thinner = new Thinner<Sample, KeptSample>({
+  private readonly thinner = new Thinner<Sample, Sample>({
     measures: ({ moment, gapBefore, gapAfter }) => [
       gapBefore,
       gapAfter,
@@ -39,23 +41,28 @@ export class TelemetryCollector {
       ...CHANNELS.map((channel) => moment[channel]),
     ],
     keep: keepSample,
-    weigh: ({ row, moment }) => row.length + 64 * ((moment.boxes?.length ?? 0) + (moment.targets?.length ?? 0)),
+    weigh: ({ weight, moment }) => weight + 64 * ((moment.boxes?.length ?? 0) + (moment.targets?.length ?? 0)),
     maxItems: MAX_MOMENTS,
-    maxWeight: MAX_HELD,
+    maxWeight: MAX_MOMENTS_WEIGHT,
   });
 
   constructor(
-    readonly standard: string,
+    private readonly set: SetDefinition,
     readonly pid: number | null,
     readonly program: number | null,
   ) {}
 
-  add(record: KlvRecord): void {
-    const time = this.sampler.place(record);
+  get standard(): string {
+    return this.set.standard;
+  }
+
+  add(record: RecordView): void {
+    const { packet } = record;
+    const time = this.sampler.place(packet);
     this.start = Math.min(this.start, time);
     this.end = time;
     this.rate.add(time);
-    if (record.checksum === 'bad') {
+    if (!packet.trusted) {
       this.corrupt++;
       return;
     }
@@ -63,11 +70,12 @@ export class TelemetryCollector {
     if (this.pending) this.thinner.add(this.pending);
     this.pending = sample;
     if (sample.moment.sensor) this.positions++;
-    this.firstStamp ??=
-      typeof record.fields.precisionTimeStamp === 'string' ? record.fields.precisionTimeStamp : undefined;
-    for (const label in NAMED) {
-      const value = record.fields[NAMED[label as keyof typeof NAMED]];
-      if (!this.names.has(label) && typeof value === 'string' && value.trim()) this.names.set(label, shorten(value));
+    this.firstStamp ??= packet.timeStamp;
+    if (this.names.size === NAMED.length) return;
+    for (const [label, name] of NAMED) {
+      const value = slotNamed(record, name)?.value;
+      if (!this.names.has(label) && typeof value === 'string' && value.trim())
+        this.names.set(label, shorten(value, MAX_TEXT));
     }
   }
 
@@ -85,6 +93,7 @@ export class TelemetryCollector {
         label,
         standard,
         program,
+        ...(vmtiItemOf(this.set) === undefined && { targetsOnly: true }),
         records: thinner.count,
         summary: this.summary(),
         rate: this.rate.finish(),
@@ -96,18 +105,18 @@ export class TelemetryCollector {
   private summary(): Telemetry['summary'] {
     const { kept, corrupt, firstStamp, thinner } = this;
     const altitudes = kept.flatMap(({ moment }) => moment.altitude ?? []);
-    const [low, high] = [Math.min(...altitudes), Math.max(...altitudes)].map(count);
+    const [low, high] = [Math.min(...altitudes), Math.max(...altitudes)].map(grouped);
     const { distance } = this.sampler.reader;
     const duration = this.end - this.start;
     const rows: [string, string | false | undefined][] = [
       ...this.names,
-      ['Start', firstStamp && `${firstStamp.slice(0, -8).replace('T', ' ')} UTC`],
+      ['Start', firstStamp !== null && `${isoTime(BigInt(firstStamp)).slice(0, -8).replace('T', ' ')} UTC`],
       ['Duration', formatClock(duration, duration < 60 ? 1 : 0)],
-      ['Distance', distance > 0 && (distance < 1000 ? `${count(distance)} m` : `${(distance / 1000).toFixed(1)} km`)],
+      ['Distance', distance > 0 && (distance < 1000 ? `${grouped(distance)} m` : `${(distance / 1000).toFixed(1)} km`)],
       ['Altitude', altitudes.length > 0 && `${low === high ? low : `${low} – ${high}`} m`],
-      [`${this.standard} packets`, count(thinner.count + corrupt)],
-      ['Corrupt, left out', corrupt > 0 && count(corrupt)],
-      ['Thinned to', kept.length < thinner.count && count(kept.length)],
+      [`${this.standard} packets`, grouped(thinner.count + corrupt)],
+      ['Corrupt, left out', corrupt > 0 && grouped(corrupt)],
+      ['Thinned to', kept.length < thinner.count && grouped(kept.length)],
     ];
     return rows.filter((row): row is [string, string] => typeof row[1] === 'string');
   }

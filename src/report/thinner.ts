@@ -8,7 +8,7 @@ export interface Thinning<In, Kept> {
   maxWeight: number;
 }
 
-interface Entry<T> {
+interface Measured<T> {
   index: number;
   measures: (number | undefined)[];
   item: T;
@@ -16,12 +16,12 @@ interface Entry<T> {
 
 /** The first and last of some entries, and those with the least and the greatest value of each measure. */
 class Extremes<T> {
-  private first: Entry<T> | undefined;
-  private last: Entry<T> | undefined;
-  private least: Entry<T>[] = [];
-  private greatest: Entry<T>[] = [];
+  private first: Measured<T> | undefined;
+  private last: Measured<T> | undefined;
+  private least: Measured<T>[] = [];
+  private greatest: Measured<T>[] = [];
 
-  add(entry: Entry<T>): void {
+  add(entry: Measured<T>): void {
     this.first ??= entry;
     this.last = entry;
     const { least, greatest } = this;
@@ -34,7 +34,7 @@ class Extremes<T> {
   }
 
   /** Empties the bucket. */
-  take(): Entry<T>[] {
+  take(): Measured<T>[] {
     const chosen = new Set([this.first, this.last, ...this.least, ...this.greatest]);
     this.first = this.last = undefined;
     this.least = [];
@@ -51,7 +51,7 @@ export class Thinner<In, Kept> {
   count = 0;
   private width = 1;
   private weight = 0;
-  private kept: Entry<Kept>[] = [];
+  private kept: Measured<Kept>[] = [];
   private readonly open = new Extremes<In>();
 
   constructor(private readonly rules: Thinning<In, Kept>) {}
@@ -71,7 +71,7 @@ export class Thinner<In, Kept> {
     if (this.width >= this.count) return false;
     this.width *= 2;
     const bucket = new Extremes<Kept>();
-    const bucketOf = (entry?: Entry<Kept>) => entry && Math.floor(entry.index / this.width);
+    const bucketOf = (entry?: Measured<Kept>) => entry && Math.floor(entry.index / this.width);
     this.kept = this.kept.flatMap((entry, at, all) => {
       bucket.add(entry);
       return bucketOf(all[at + 1]) === bucketOf(entry) ? [] : bucket.take();

@@ -1,13 +1,13 @@
 import { concat } from '../base/bytes.js';
 import { Catalog } from '../klv/catalog.js';
 import { Demuxer } from '../transport/demuxer.js';
+import type { Observer } from '../transport/observer.js';
 import type { PesHeader } from '../transport/pes-header.js';
-import type { Observer, Stream } from '../transport/stream.js';
-import { describeStream } from '../transport/stream-types.js';
+import type { Stream } from '../transport/stream.js';
+import { describeStream, H264 } from '../transport/stream-types.js';
 import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 import { type PageVideo, UNIT_HEADER_SIZE } from './model.js';
 
-const H264 = 0x1b;
 /** A chunk ends after so many seconds or bytes of recording. */
 const CHUNK_SECONDS = 2;
 const CHUNK_BYTES = 8 * 2 ** 20;
@@ -70,14 +70,15 @@ export async function readChunk(
       size += UNIT_HEADER_SIZE;
     },
     video(stream, data, start, end) {
-      if (stream.pid !== pid || !header) return;
+      if (stream.pid !== pid || !header) return false;
       parts.push(data.slice(start, end));
       header.setUint32(16, header.getUint32(16) + end - start);
       size += end - start;
+      return true;
     },
   };
   const ignore = () => {};
-  const listener = { frame: ignore, progress: ignore, notify: ignore, wants: () => false };
+  const listener = { klv: ignore, progress: ignore, notify: ignore, wants: () => false };
   const demuxer = new Demuxer(packetSize, chunk.offset, new Catalog([]), listener, observer);
   for await (const piece of bytes) {
     demuxer.push(piece);

@@ -1,6 +1,7 @@
-import { type Notify, warning } from '../base/notice.js';
+import { type Notify, noticeOf } from '../base/problems.js';
+import type { Observer } from './observer.js';
 import type { Program } from './programs.js';
-import type { Observer, Stream } from './stream.js';
+import type { Stream } from './stream.js';
 import { TICKS_PER_SECOND, Timeline, ticksBetween } from './timeline.js';
 
 /** How long KLV waits for its program's first frame, or for the frame that confirms a jump: in seconds of stream. */
@@ -9,7 +10,7 @@ export const MAX_WAIT_FOR_VIDEO = 10;
 export const MAX_WAIT_FOR_PMT = 0.5;
 
 /** When and where one PES of metadata belongs. Until it is `settled`, later packets may still tell more. */
-export class Stamp {
+export class PesTiming {
   settled = false;
   ptsSource: 'pes' | 'video' | 'pcr' | null;
   time: number | null = null;
@@ -90,8 +91,8 @@ export class Clocks {
   }
 
   /** Stamps the PES that begins here, as far as can be told yet. */
-  stamp(stream: Stream, pts: number | null): Stamp {
-    const stamp = new Stamp(stream, pts);
+  stamp(stream: Stream, pts: number | null): PesTiming {
+    const stamp = new PesTiming(stream, pts);
     const timeline = stream.timeline ?? this.unclaimed;
     stamp.pcr = timeline.pcr;
     if (pts === null && timeline.hasVideo) inferFromVideo(stamp, timeline);
@@ -99,7 +100,7 @@ export class Clocks {
   }
 
   /** Settles the stamp if nothing is left to wait for, or if `forced`. Stamps must come in stream order. */
-  settle(stamp: Stamp, forced: boolean): boolean {
+  settle(stamp: PesTiming, forced: boolean): boolean {
     if (stamp.settled) return true;
     const { stream } = stamp;
     const timeline = stream.timeline ?? this.unclaimed;
@@ -112,7 +113,7 @@ export class Clocks {
     return true;
   }
 
-  private waits(stamp: Stamp, timeline: Timeline): boolean {
+  private waits(stamp: PesTiming, timeline: Timeline): boolean {
     const { stream, pts } = stamp;
     if (stream.program === null && !this.tablesOverdue) return waited(stamp, timeline) < MAX_WAIT_FOR_PMT;
     if (!timeline.started) return this.mainVideo.has(timeline) && waited(stamp, timeline) < MAX_WAIT_FOR_VIDEO;
@@ -121,7 +122,7 @@ export class Clocks {
     return stamp.leads === timeline.leads && waited(stamp, timeline) < MAX_WAIT_FOR_VIDEO;
   }
 
-  private infer(stamp: Stamp, timeline: Timeline): void {
+  private infer(stamp: PesTiming, timeline: Timeline): void {
     const pcr = Number.isNaN(stamp.pcr) ? timeline.pcr : stamp.pcr;
     if (timeline.hasVideo) inferFromVideo(stamp, timeline);
     else if (!Number.isNaN(pcr)) {
@@ -131,7 +132,7 @@ export class Clocks {
     }
   }
 
-  private place(stamp: Stamp, pts: number, timeline: Timeline): void {
+  private place(stamp: PesTiming, pts: number, timeline: Timeline): void {
     const { stream } = stamp;
     const { epoch } = timeline;
     // KLV leads where there is no video, or where the video did not come to confirm a jump.
@@ -147,11 +148,11 @@ export class Clocks {
   private reportJump(timeline: Timeline, stream: Stream): void {
     const seconds = (timeline.lastJump / TICKS_PER_SECOND).toFixed(3);
     const message = `the program's clock jumps by ${seconds} s; time carries on`;
-    this.notify({ ...warning('clock-jump', message, stream.header.offset, stream.pid), level: 'info' });
+    this.notify({ ...noticeOf('clock-jump', message, stream.header.offset, stream.pid), level: 'info' });
   }
 }
 
-function inferFromVideo(stamp: Stamp, timeline: Timeline): void {
+function inferFromVideo(stamp: PesTiming, timeline: Timeline): void {
   stamp.pts = timeline.inferredPts;
   stamp.ptsSource = 'video';
   stamp.time = timeline.secondsAt(stamp.pts);
@@ -160,7 +161,7 @@ function inferFromVideo(stamp: Stamp, timeline: Timeline): void {
 }
 
 /** Seconds of stream since the stamp was made, by whichever clock there is. */
-function waited(stamp: Stamp, timeline: Timeline): number {
+function waited(stamp: PesTiming, timeline: Timeline): number {
   const latest = stamp.ptsSource === 'pes' ? stamp.stream.header.pts : timeline.inferredPts;
   const byPts = stamp.pts === null || latest === null ? 0 : ticksBetween(latest, stamp.pts) || 0;
   const byPcr = stamp.leads < 0 ? ticksBetween(timeline.pcr, stamp.pcr) || 0 : 0;

@@ -1,21 +1,22 @@
 import { concat, copyBytes, viewOf } from '../base/bytes.js';
 import { crc32 } from '../base/checksums.js';
-import { type Notify, warning } from '../base/notice.js';
+import { type Notify, noticeOf, type ProblemCode } from '../base/problems.js';
 import type { Catalog } from '../klv/catalog.js';
-import type { Frame } from '../klv/framer.js';
+import type { KlvFrame } from '../klv/framer.js';
 import { hasKeyPrefix } from '../klv/key.js';
-import { Clocks, type Stamp } from './clocks.js';
+import { Clocks, type PesTiming } from './clocks.js';
 import { FramerPool, MetadataReader } from './metadata.js';
-import { PacketReader, type PacketSink } from './packet-reader.js';
+import type { Observer } from './observer.js';
+import { PacketReader, type TsPacketSink } from './packet-reader.js';
 import { readPesHeader } from './pes-header.js';
 import { PMT_TABLE_ID, type Program, ProgramTables } from './programs.js';
 import { SectionAssembler } from './sections.js';
-import { type Observer, Stream } from './stream.js';
-import { declaresKlv, mayCarryKlv, VIDEO_STREAM_TYPES } from './stream-types.js';
-import { NULL_PID, PACKET_SIZE, SYNC_BYTE } from './sync.js';
+import { Stream } from './stream.js';
+import { declaresKlv, isVideoType } from './stream-types.js';
+import { NULL_PID, PACKET_SIZE, pidAt, SYNC_BYTE } from './sync.js';
 
 export interface DemuxerListener {
-  frame(frame: Frame<Stamp>): void;
+  klv(frame: KlvFrame<PesTiming>): void;
   /** Something happened that may settle a stamp. */
   progress(): void;
   notify: Notify;
@@ -36,7 +37,7 @@ const COUNTER = 0x0f;
 const ALL_BUT_PRIORITY = ~0x200000;
 
 /** Splits a transport stream into its PIDs, follows its tables and clocks, and frames the KLV on any PID. */
-export class Demuxer implements PacketSink {
+export class Demuxer implements TsPacketSink {
   readonly streams = new Map<number, Stream>();
   readonly packetCounts = new Float64Array(PIDS);
   readonly clocks: Clocks;
@@ -89,7 +90,7 @@ export class Demuxer implements PacketSink {
   }
 
   packets(bytes: Uint8Array, view: DataView, start: number, base: number, stride: number): number {
-    const { lastHeader, skippable, packetCounts } = this;
+    const { lastHeader, skippable, packetCounts, observer } = this;
     const last = bytes.length - PACKET_SIZE;
     let at = start | 0;
     while (at <= last) {
@@ -101,7 +102,8 @@ export class Demuxer implements PacketSink {
         count = runLength(view, at, last, stride, header);
         lastHeader[pid] = (header & ~COUNTER) | ((header + count - 1) & COUNTER);
       } else if (header >> 24 !== SYNC_BYTE) break;
-      else if (pid !== NULL_PID || this.observer.packet) this.packet(bytes, view, at, header, base + at);
+      else if (pid !== NULL_PID) this.packet(bytes, view, at, header, base + at);
+      observer.packets?.(bytes, at, count, stride, base + at);
       packetCounts[pid] += count;
       at += count * stride;
     }
@@ -109,7 +111,7 @@ export class Demuxer implements PacketSink {
   }
 
   expects(bytes: Uint8Array, at: number): boolean {
-    const last = this.lastHeader[((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID];
+    const last = this.lastHeader[pidAt(bytes, at + 1)];
     return (
       last !== UNKNOWN && bytes[at + 1] < 0x80 && (bytes[at + 3] & ~ADAPTATION) === (PAYLOAD | ((last + 1) & COUNTER))
     );
@@ -117,8 +119,7 @@ export class Demuxer implements PacketSink {
 
   private packet(bytes: Uint8Array, view: DataView, at: number, header: number, offset: number): void {
     const pid = (header >> 8) & NULL_PID;
-    this.observer.packet?.(bytes, at, offset);
-    if (pid === NULL_PID) return;
+
     if (header & ERROR) {
       this.warn('transport-error', 'a TS packet is flagged as damaged, and was dropped', offset, pid);
       this.lose(this.byPid[pid]);
@@ -150,8 +151,8 @@ export class Demuxer implements PacketSink {
       if (header & UNIT_START) this.beginUnit(stream, bytes, view, start, end, offset, (flags & 0x40) !== 0);
       else this.continueUnit(stream, bytes, view, start, end, offset);
     }
-    const watched = this.observer.packet || (stream.isVideo && this.observer.video);
-    this.skippable[pid] = watched || stream.feeding || stream.sections || stream.partialHeader ? 0 : 1;
+    const isRead = stream.watched || stream.feeding || stream.sections || stream.partialHeader;
+    this.skippable[pid] = isRead || stream.repeat !== 'none' ? 0 : 1;
   }
 
   /** Follows the continuity counter. False for a packet that repeats the one before it. */
@@ -171,16 +172,17 @@ export class Demuxer implements PacketSink {
     const read = stream.feeding || stream.sections !== undefined || (header & UNIT_START) !== 0;
     if (step === 0) {
       const same = header === last && (!read || stream.lastPayloadSize < 0 || isLastPayload(stream, view, start, end));
-      if (same && stream.repeats === 0) {
-        stream.repeats = 1;
+      if (same && stream.repeat === 'none') {
+        stream.repeat = 'copy';
+        this.skippable[pid] = 0;
         return false;
       }
       if (!discontinuity) this.warn('continuity', 'the continuity counter does not advance', offset, pid);
       // Under a stuck counter, equal packets in the midst of a PES are data.
-      if (same && (stream.repeats === 1 || header & UNIT_START)) return false;
-      stream.repeats = 2;
+      if (same && (stream.repeat === 'copy' || header & UNIT_START)) return false;
+      stream.repeat = 'stuck';
     } else {
-      stream.repeats = 0;
+      stream.repeat = 'none';
       if (step !== 1 && !discontinuity) {
         this.warn('continuity', `TS packets are lost: the continuity counter skips ${step - 1}`, offset, pid);
         this.lose(stream);
@@ -216,9 +218,11 @@ export class Demuxer implements PacketSink {
       // A PMT is taken even where no PAT names it.
       const tableAt = start + 1 + bytes[start];
       const tableId = tableAt < end ? bytes[tableAt] : UNKNOWN;
-      if (stream.pid === 0 || tableId === PMT_TABLE_ID || tableId === METADATA_TABLE_ID) this.expectSections(stream);
+      const isOurs = stream.pid === 0 || tableId === PMT_TABLE_ID || tableId === METADATA_TABLE_ID;
+      if (isOurs || this.observer.section) this.expectSections(stream);
     }
     stream.partialHeader = undefined;
+    stream.watched = false;
     stream.header.offset = offset;
     stream.header.randomAccess = randomAccess;
     if (stream.sections) stream.sections.push(bytes, start, end, true, offset);
@@ -232,7 +236,7 @@ export class Demuxer implements PacketSink {
       stream.partialHeader = undefined;
       this.beginPes(stream, joined, viewOf(joined), 0, joined.length, offset);
     } else if (stream.feeding) stream.metadata?.push(bytes, view, start, end, offset);
-    else if (stream.isVideo) this.observer.video?.(stream, bytes, start, end);
+    else if (stream.watched) stream.watched = this.observer.video?.(stream, bytes, start, end) ?? false;
   }
 
   private beginPes(stream: Stream, bytes: Uint8Array, view: DataView, start: number, end: number, offset: number) {
@@ -261,7 +265,7 @@ export class Demuxer implements PacketSink {
     } else if (stream.isVideo) {
       this.clocks.readFrame(stream);
       this.listener.progress();
-      this.observer.video?.(stream, bytes, at, end);
+      stream.watched = this.observer.video?.(stream, bytes, at, end) ?? false;
     }
   }
 
@@ -272,7 +276,7 @@ export class Demuxer implements PacketSink {
     const isMedia = streamId >= 0xc0 && streamId <= 0xef;
     if (stream.carriage.packets > 0) return !isMedia || (stream.feeding && !stream.isVideo);
     const isId3 = bytes[at] === 0x49 && bytes[at + 1] === 0x44 && bytes[at + 2] === 0x33;
-    return !isId3 && !isMedia && mayCarryKlv(stream.streamType);
+    return !isId3 && !isMedia && !isVideoType(stream.streamType);
   }
 
   private metadataOf(stream: Stream): MetadataReader {
@@ -283,7 +287,7 @@ export class Demuxer implements PacketSink {
         frame: (frame) => {
           stream.carriage.packets++;
           if (frame.restored) stream.carriage.restoredKeys++;
-          listener.frame(frame);
+          listener.klv(frame);
         },
         damage: (code, message, offset) => {
           // Teletext, subtitles and the like are searched too, and are no damage.
@@ -299,6 +303,7 @@ export class Demuxer implements PacketSink {
   private expectSections(stream: Stream): void {
     this.skippable[stream.pid] = 0;
     stream.sections ??= new SectionAssembler((section, offset) => {
+      this.observer.section?.(section, stream.pid, offset);
       if (section[0] !== METADATA_TABLE_ID) this.tables.read(section, stream.pid, offset);
       else if (crc32(section) === 0)
         this.metadataOf(stream).pushSection(section, this.clocks.stamp(stream, null), offset);
@@ -310,7 +315,7 @@ export class Demuxer implements PacketSink {
   private adopt(program: Program, offset: number): void {
     const streams = program.streams.map(({ pid, streamType, descriptors }) => {
       const stream = this.streamOf(pid);
-      const declaredVideo = VIDEO_STREAM_TYPES.has(streamType) && stream.carriage.packets === 0;
+      const declaredVideo = isVideoType(streamType) && stream.carriage.packets === 0;
       stream.isVideo = declaredVideo || (stream.isVideo && (stream.streamType ?? streamType) === streamType);
       stream.program = program.number;
       stream.streamType = streamType;
@@ -331,8 +336,8 @@ export class Demuxer implements PacketSink {
     return stream;
   }
 
-  private warn(code: string, message: string, offset: number, pid: number): void {
-    this.listener.notify(warning(code, message, offset, pid));
+  private warn(code: ProblemCode, message: string, offset: number, pid: number): void {
+    this.listener.notify(noticeOf(code, message, offset, pid));
   }
 }
 

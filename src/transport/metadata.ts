@@ -2,7 +2,7 @@ import { copyBytes, viewOf } from '../base/bytes.js';
 import type { Catalog } from '../klv/catalog.js';
 import { type FrameListener, Framer } from '../klv/framer.js';
 import { hasKeyPrefix, mayBeKey } from '../klv/key.js';
-import type { Stamp } from './clocks.js';
+import type { PesTiming } from './clocks.js';
 import type { PesHeader } from './pes-header.js';
 import type { Carriage } from './stream.js';
 
@@ -17,11 +17,11 @@ const FIRST_FRAGMENT = 0x80;
 /** Makes the framers, and keeps their memory within one budget. */
 export class FramerPool {
   held = 0;
-  readonly framers: Framer<Stamp>[] = [];
+  readonly framers: Framer<PesTiming>[] = [];
 
   constructor(private readonly catalog: Catalog) {}
 
-  create(listener: FrameListener<Stamp>): Framer<Stamp> {
+  create(listener: FrameListener<PesTiming>): Framer<PesTiming> {
     const framer = new Framer(this.catalog, listener);
     this.framers.push(framer);
     return framer;
@@ -42,9 +42,9 @@ export class FramerPool {
  * Keys and lengths alone delimit the packets, because real muxers get fragment bits and sequence numbers wrong.
  */
 export class MetadataReader {
-  private readonly services = new Map<number, Framer<Stamp>>();
-  private framer: Framer<Stamp>;
-  private stamp!: Stamp;
+  private readonly services = new Map<number, Framer<PesTiming>>();
+  private framer: Framer<PesTiming>;
+  private stamp!: PesTiming;
   private aligned = false;
   /** Bytes left in the PES by its length, and in the open cell or bare run. */
   private pesLeft = 0;
@@ -63,13 +63,13 @@ export class MetadataReader {
 
   constructor(
     private readonly pool: FramerPool,
-    private readonly listener: FrameListener<Stamp>,
+    private readonly listener: FrameListener<PesTiming>,
     private readonly carriage: Carriage,
   ) {
     this.framer = pool.create(listener);
   }
 
-  begin(header: PesHeader, stamp: Stamp): void {
+  begin(header: PesHeader, stamp: PesTiming): void {
     this.flushProbe();
     const { carriage } = this;
     carriage.pes++;
@@ -108,7 +108,7 @@ export class MetadataReader {
   }
 
   /** Takes the access unit bytes of a metadata section. */
-  pushSection(section: Uint8Array, stamp: Stamp, offset: number): void {
+  pushSection(section: Uint8Array, stamp: PesTiming, offset: number): void {
     this.carriage.sections++;
     this.stamp = stamp;
     this.select(section[3]);

@@ -1,8 +1,8 @@
 import { viewOf } from '../base/bytes.js';
-import { type Notify, warning } from '../base/notice.js';
+import { type Notify, noticeOf } from '../base/problems.js';
 import { looksLikeHeader, PACKET_SIZE, SYNC_BYTE, strideAt } from './sync.js';
 
-export interface PacketSink {
+export interface TsPacketSink {
   /** Takes whole packets from `at` on, while each has its sync byte. Returns where the next one should begin. */
   packets(bytes: Uint8Array, view: DataView, at: number, base: number, stride: number): number;
   /** Whether this header continues a PID already seen, which is good evidence of a true packet. */
@@ -28,7 +28,7 @@ export class PacketReader {
   constructor(
     public stride: number,
     offset: number,
-    private readonly sink: PacketSink,
+    private readonly sink: TsPacketSink,
     private readonly notify: Notify,
   ) {
     this.total = this.next = this.runStart = offset;
@@ -52,9 +52,9 @@ export class PacketReader {
   end(): void {
     this.read(this.seam.subarray(0, this.kept), this.seamView, this.total - this.kept, true);
     if (this.lostAt >= 0) {
-      this.notify(warning('sync-loss', `the last ${this.total - this.lostAt} bytes are not TS packets`, this.lostAt));
+      this.notify(noticeOf('sync-loss', `the last ${this.total - this.lostAt} bytes are not TS packets`, this.lostAt));
     } else if (this.next < this.total) {
-      this.notify(warning('truncated', `the input ends ${this.total - this.next} bytes into a TS packet`, this.next));
+      this.notify(noticeOf('truncated', `the input ends ${this.total - this.next} bytes into a TS packet`, this.next));
     }
   }
 
@@ -79,7 +79,7 @@ export class PacketReader {
       if (stride === 0 || (final && at + PACKET_SIZE > bytes.length)) continue;
       const message =
         at > lost ? `skipped ${at - lost} bytes that are not TS packets` : 'a TS packet is shorter than it should be';
-      this.notify(warning('sync-loss', message, Math.min(this.lostAt, base + at)));
+      this.notify(noticeOf('sync-loss', message, Math.min(this.lostAt, base + at)));
       this.stride = stride;
       this.next = this.runStart = base + at;
       this.lostAt = -1;

@@ -1,12 +1,12 @@
-import { concat, fromHex } from '../base/bytes.js';
-import { crc32 } from '../base/checksums.js';
+import { concat, fromHex, wordBytes } from '../base/bytes.js';
 import { bigEndian } from '../klv/ber.js';
-import { PAT_TABLE_ID, PMT_TABLE_ID, type Program, type ProgramStream } from './programs.js';
+import type { ProgramStream } from './programs.js';
+import { ASYNCHRONOUS, SYNCHRONOUS } from './stream-types.js';
 import { PACKET_SIZE, SYNC_BYTE } from './sync.js';
+import { WRAP } from './timeline.js';
 
-const WRAP = 2 ** 33;
 const PAYLOAD_SIZE = PACKET_SIZE - 4;
-const word = (value: number) => [value >> 8, value & 255];
+
 const wrapped = (ticks: number) => ((Math.round(ticks) % WRAP) + WRAP) % WRAP;
 
 /** What goes into the adaptation field of a unit's first packet. */
@@ -30,7 +30,7 @@ export class Packetizer {
       const counter = ((this.counters.get(pid) ?? -1) + (size > 0 ? 1 : 0)) & 15;
       this.counters.set(pid, counter);
       const control = (size < PAYLOAD_SIZE ? 0x20 : 0) | (size > 0 ? 0x10 : 0);
-      packets.set([SYNC_BYTE, ...word(pid | (at === 0 && size > 0 ? 0x4000 : 0)), control | counter], at);
+      packets.set([SYNC_BYTE, ...wordBytes(pid | (at === 0 && size > 0 ? 0x4000 : 0)), control | counter], at);
       if (size < PAYLOAD_SIZE) packets.set([PAYLOAD_SIZE - size - 1, ...(at === 0 ? [flags, ...clock] : [0])], at + 4);
       packets.set(payload.subarray(from, from + size), at + PACKET_SIZE - size);
       from += size;
@@ -51,8 +51,8 @@ function timeBytes(prefix: number, ticks: number): number[] {
   const low = value % 2 ** 30;
   return [
     (prefix << 4) | (Math.floor(value / 2 ** 30) << 1) | 1,
-    ...word(((low >> 15) << 1) | 1),
-    ...word(((low & 0x7fff) << 1) | 1),
+    ...wordBytes(((low >> 15) << 1) | 1),
+    ...wordBytes(((low & 0x7fff) << 1) | 1),
   ];
 }
 
@@ -68,42 +68,30 @@ export function buildPes(
   const length = 3 + times.length + payload.length;
   const flags = [aligned ? 0x84 : 0x80, [0, 0x80, 0xc0][times.length / 5]];
   return concat([
-    [0, 0, 1, streamId, ...word(length > 0xffff ? 0 : length), ...flags, times.length, ...times],
+    [0, 0, 1, streamId, ...wordBytes(length > 0xffff ? 0 : length), ...flags, times.length, ...times],
     payload,
   ]);
 }
 
 /** A metadata AU cell of service 0, with random access. */
 export function buildCell(data: Uint8Array, sequence: number, first = true, last = true): Uint8Array {
-  return concat([[0, sequence & 255, (first ? 0x80 : 0) | (last ? 0x40 : 0) | 0x1f, ...word(data.length)], data]);
-}
-
-/** A section in the long form, the only one of its table, with its CRC. */
-export function buildSection(tableId: number, extension: number, version: number, body: ArrayLike<number>): Uint8Array {
-  const section = concat([
-    [tableId, ...word(0xb000 | (body.length + 9)), ...word(extension), 0xc1 | (version << 1), 0, 0],
-    body,
-  ]);
-  return concat([section, bigEndian(crc32(section), 4)]);
-}
-
-/** The PAT of a stream with this one program. */
-export function buildPat({ number, pmtPid }: Pick<Program, 'number' | 'pmtPid'>): Uint8Array {
-  return buildSection(PAT_TABLE_ID, 1, 0, [...word(number), ...word(0xe000 | pmtPid)]);
-}
-
-export function buildPmt({ number, version, pcrPid, descriptors, streams }: Omit<Program, 'pmtPid'>): Uint8Array {
-  const loop = (bytes: Uint8Array) => [...word(0xf000 | bytes.length), ...bytes];
-  const entries = streams.flatMap((stream) => [
-    stream.streamType,
-    ...word(0xe000 | stream.pid),
-    ...loop(stream.descriptors),
-  ]);
-  return buildSection(PMT_TABLE_ID, number, version, [...word(0xe000 | pcrPid), ...loop(descriptors), ...entries]);
+  return concat([[0, sequence & 255, (first ? 0x80 : 0) | (last ? 0x40 : 0) | 0x1f, ...wordBytes(data.length)], data]);
 }
 
 /** The PMT entry that ST 1402 asks for: metadata and metadata_STD descriptors if synchronous, else a registration. */
 export function klvStream(pid: number, synchronous: boolean): ProgramStream {
   const descriptors = synchronous ? '2609 0100 FF 4B4C5641 00 0F 2709 C00000 C00000 C00000' : '0504 4B4C5641';
-  return { pid, streamType: synchronous ? 0x15 : 0x06, descriptors: fromHex(descriptors) };
+  return { pid, streamType: synchronous ? SYNCHRONOUS : ASYNCHRONOUS, descriptors: fromHex(descriptors) };
+}
+
+/** Writes a run of TS packets at 188 bytes each. */
+export function copyPackets(
+  bytes: Uint8Array,
+  at: number,
+  count: number,
+  stride: number,
+  write: (bytes: Uint8Array) => void,
+): void {
+  if (stride === PACKET_SIZE) write(bytes.subarray(at, at + count * stride));
+  else for (let from = at; from < at + count * stride; from += stride) write(bytes.subarray(from, from + PACKET_SIZE));
 }

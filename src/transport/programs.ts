@@ -1,6 +1,8 @@
-import { sameBytes } from '../base/bytes.js';
+import { sameBytes, wordBytes } from '../base/bytes.js';
 import { crc32 } from '../base/checksums.js';
-import { type Notify, warning } from '../base/notice.js';
+import { type Notify, noticeOf } from '../base/problems.js';
+import { buildSection } from './sections.js';
+import { pidAt } from './sync.js';
 
 export const PAT_TABLE_ID = 0;
 export const PMT_TABLE_ID = 2;
@@ -57,7 +59,7 @@ export class ProgramTables {
     if (tableId !== (pid === 0 ? PAT_TABLE_ID : PMT_TABLE_ID)) return;
     const name = pid === 0 ? 'PAT' : 'PMT';
     if (section.length < HEADER_SIZE + CRC_SIZE || section.length > MAX_SECTION_SIZE) {
-      this.notify(warning('psi-malformed', `a ${name} section cannot have ${section.length} bytes`, offset, pid));
+      this.notify(noticeOf('psi-malformed', `a ${name} section cannot have ${section.length} bytes`, offset, pid));
       return;
     }
     const number = pid === 0 ? null : (section[3] << 8) | section[4];
@@ -65,7 +67,7 @@ export class ProgramTables {
     const known = this.known.get(key) ?? {};
     const repeat = equal(known.sound, section) && (number === null || this.programs.get(number)?.pmtPid === pid);
     const sound = repeat || crc32(section) === 0;
-    if (!sound) this.notify(warning('psi-crc', `a ${name} section fails its CRC`, offset, pid));
+    if (!sound) this.notify(noticeOf('psi-crc', `a ${name} section fails its CRC`, offset, pid));
     if (!repeat && !this.remember(key, known, offset, pid)) return;
     if (!sound) {
       // Noise does not repeat itself: the same bytes twice come from a muxer that computes the CRC wrongly.
@@ -86,7 +88,7 @@ export class ProgramTables {
 
   private remember(key: number, known: Known, offset: number, pid: number): boolean {
     if (this.known.size < MAX_PROGRAMS || this.known.has(key)) return Boolean(this.known.set(key, known));
-    this.notify(warning('limit', `more than ${MAX_PROGRAMS} programs: the rest count as unknown`, offset, pid));
+    this.notify(noticeOf('limit', `more than ${MAX_PROGRAMS} programs: the rest count as unknown`, offset, pid));
     return false;
   }
 
@@ -113,7 +115,7 @@ export class ProgramTables {
       at += 3;
       streams.push({ pid, streamType, descriptors: descriptorLoop() });
     }
-    if (at !== end) this.notify(warning('psi-malformed', 'the lengths in a PMT do not add up', offset, pmtPid));
+    if (at !== end) this.notify(noticeOf('psi-malformed', 'the lengths in a PMT do not add up', offset, pmtPid));
     const version = (section[5] >> 1) & 0x1f;
     const program = { number, pmtPid, pcrPid: pidAt(section, HEADER_SIZE), version, descriptors, streams };
     this.programs.set(number, program);
@@ -121,10 +123,21 @@ export class ProgramTables {
   }
 }
 
-function pidAt(bytes: Uint8Array, at: number): number {
-  return ((bytes[at] & 0x1f) << 8) | bytes[at + 1];
-}
-
 function equal(known: Uint8Array | undefined, section: Uint8Array): boolean {
   return known?.length === section.length && sameBytes(known, 0, section, 0, section.length);
+}
+
+/** The PAT of a stream with this one program. */
+export function buildPat({ number, pmtPid }: Pick<Program, 'number' | 'pmtPid'>): Uint8Array {
+  return buildSection(PAT_TABLE_ID, 1, 0, [...wordBytes(number), ...wordBytes(0xe000 | pmtPid)]);
+}
+
+export function buildPmt({ number, version, pcrPid, descriptors, streams }: Omit<Program, 'pmtPid'>): Uint8Array {
+  const loop = (bytes: Uint8Array) => [...wordBytes(0xf000 | bytes.length), ...bytes];
+  const entries = streams.flatMap((stream) => [
+    stream.streamType,
+    ...wordBytes(0xe000 | stream.pid),
+    ...loop(stream.descriptors),
+  ]);
+  return buildSection(PMT_TABLE_ID, number, version, [...wordBytes(0xe000 | pcrPid), ...loop(descriptors), ...entries]);
 }

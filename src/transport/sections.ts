@@ -1,4 +1,6 @@
-import { concat } from '../base/bytes.js';
+import { concat, wordBytes } from '../base/bytes.js';
+import { crc32 } from '../base/checksums.js';
+import { bigEndian } from '../klv/ber.js';
 
 const STUFFING = 0xff;
 const NOTHING: Uint8Array = new Uint8Array(0);
@@ -48,4 +50,13 @@ export class SectionAssembler {
 
 function sizeAt(bytes: Uint8Array, at: number, end: number): number {
   return at + 3 > end ? Infinity : 3 + (((bytes[at + 1] & 0x0f) << 8) | bytes[at + 2]);
+}
+
+/** A section in the long form, the only one of its table, with its CRC. */
+export function buildSection(tableId: number, extension: number, version: number, body: ArrayLike<number>): Uint8Array {
+  const section = concat([
+    [tableId, ...wordBytes(0xb000 | (body.length + 9)), ...wordBytes(extension), 0xc1 | (version << 1), 0, 0],
+    body,
+  ]);
+  return concat([section, bigEndian(crc32(section), 4)]);
 }

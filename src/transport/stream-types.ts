@@ -1,72 +1,99 @@
+import { formatByte } from '../base/text.js';
 import type { ProgramStream } from './programs.js';
 
-const VIDEO: [number, string][] = [
-  [0x01, 'MPEG-1 video'],
-  [0x02, 'MPEG-2 video'],
-  [0x10, 'MPEG-4 video'],
-  [0x1b, 'H.264 video'],
-  [0x21, 'JPEG 2000 video'],
-  [0x24, 'H.265 video'],
-  [0x33, 'H.266 video'],
-  [0xea, 'VC-1 video'],
-];
+export const MPEG1_VIDEO = 0x01;
+export const MPEG2_VIDEO = 0x02;
+export const H264 = 0x1b;
+export const H265 = 0x24;
+/** How ST 1402 carries KLV: as private data, as metadata in PES, and in metadata sections. */
+export const ASYNCHRONOUS = 0x06;
+export const SYNCHRONOUS = 0x15;
+export const METADATA_SECTIONS = 0x16;
 
-export const VIDEO_STREAM_TYPES: ReadonlyMap<number, string> = new Map(VIDEO);
+export const REGISTRATION_DESCRIPTOR = 0x05;
+export const METADATA_POINTER_DESCRIPTOR = 0x25;
+export const METADATA_DESCRIPTOR = 0x26;
+export const METADATA_STD_DESCRIPTOR = 0x27;
 
-const NAMES = new Map([
-  ...VIDEO,
-  [0x03, 'MPEG-1 audio'],
-  [0x04, 'MPEG-2 audio'],
-  [0x05, 'private sections'],
-  [0x06, 'private data'],
-  [0x0f, 'AAC audio'],
-  [0x11, 'AAC audio'],
-  [0x15, 'metadata'],
-  [0x16, 'metadata sections'],
-  [0x81, 'AC-3 audio'],
-  [0x86, 'SCTE 35 cues'],
-  [0x87, 'E-AC-3 audio'],
-]);
-
-/** Descriptors that tell what a private stream holds. */
-const CONTENT_BY_DESCRIPTOR = new Map([
-  [0x56, 'teletext'],
-  [0x59, 'subtitles'],
-  [0x6a, 'AC-3 audio'],
-  [0x7a, 'E-AC-3 audio'],
-]);
-const REGISTRATION = 0x05;
-const METADATA = 0x26;
-
-type Declared = Pick<ProgramStream, 'descriptors'> & { streamType: number | null };
-
-export function mayCarryKlv(streamType: number | null): boolean {
-  return streamType === null || !VIDEO_STREAM_TYPES.has(streamType);
+/** What a stream holds. Pictures and sound are spoken of with their kind, as in "H.264 video". */
+export interface Content {
+  name: string;
+  kind: 'video' | 'audio' | 'subtitles' | 'metadata' | 'data';
 }
 
-/** What the descriptors say that the stream holds. */
-function declaredContent({ descriptors }: Declared): string | undefined {
-  for (let at = 0; at + 2 <= descriptors.length; at += 2 + descriptors[at + 1]) {
-    const tag = descriptors[at];
-    if (tag === REGISTRATION || tag === METADATA) {
-      const body = String.fromCharCode(...descriptors.subarray(at + 2, at + 2 + descriptors[at + 1]));
-      if (body.includes('KLVA')) return 'KLV';
-      if (body.includes('ID3 ')) return 'ID3';
-    }
-    if (CONTENT_BY_DESCRIPTOR.has(tag)) return CONTENT_BY_DESCRIPTOR.get(tag);
+const video = (name: string): Content => ({ name, kind: 'video' });
+const audio = (name: string): Content => ({ name, kind: 'audio' });
+export const KLV: Content = { name: 'KLV', kind: 'metadata' };
+
+const BY_STREAM_TYPE: Record<number, Content | undefined> = {
+  [MPEG1_VIDEO]: video('MPEG-1'),
+  [MPEG2_VIDEO]: video('MPEG-2'),
+  3: audio('MPEG-1'),
+  4: audio('MPEG-2'),
+  5: { name: 'private sections', kind: 'data' },
+  [ASYNCHRONOUS]: { name: 'private data', kind: 'data' },
+  15: audio('AAC'),
+  16: video('MPEG-4'),
+  17: audio('AAC'),
+  [SYNCHRONOUS]: { name: 'metadata', kind: 'metadata' },
+  [METADATA_SECTIONS]: { name: 'metadata sections', kind: 'metadata' },
+  [H264]: video('H.264'),
+  33: video('JPEG 2000'),
+  [H265]: video('H.265'),
+  51: video('H.266'),
+  129: audio('AC-3'),
+  134: { name: 'SCTE 35 cues', kind: 'data' },
+  135: audio('E-AC-3'),
+  234: video('VC-1'),
+};
+
+/** Descriptors that tell what a private stream holds. */
+const BY_DESCRIPTOR: Record<number, Content | undefined> = {
+  86: { name: 'teletext', kind: 'subtitles' },
+  89: { name: 'subtitles', kind: 'subtitles' },
+  106: audio('AC-3'),
+  122: audio('E-AC-3'),
+};
+
+export type Declared = Pick<ProgramStream, 'descriptors'> & { streamType: number | null };
+
+export function isVideoType(streamType: number | null): boolean {
+  return streamType !== null && BY_STREAM_TYPE[streamType]?.kind === 'video';
+}
+
+/** The descriptors of a loop, each with its tag and length. */
+export function splitDescriptors(loop: Uint8Array): Uint8Array[] {
+  const descriptors: Uint8Array[] = [];
+  for (let at = 0; at + 2 <= loop.length; at += 2 + loop[at + 1])
+    descriptors.push(loop.subarray(at, at + 2 + loop[at + 1]));
+  return descriptors;
+}
+
+/** Whether a descriptor has this tag, and names this format. */
+export function isDescriptor(descriptor: Uint8Array, tag: number, format = ''): boolean {
+  return descriptor[0] === tag && String.fromCharCode(...descriptor.subarray(2)).includes(format);
+}
+
+/** What the PMT says that the stream holds: by its descriptors, or else by its stream type. */
+export function declaredContent({ descriptors, streamType }: Declared): Content | undefined {
+  for (const descriptor of splitDescriptors(descriptors)) {
+    const names = (format: string) =>
+      [REGISTRATION_DESCRIPTOR, METADATA_DESCRIPTOR].some((tag) => isDescriptor(descriptor, tag, format));
+    if (names('KLVA')) return KLV;
+    if (names('ID3 ')) return { name: 'ID3', kind: 'metadata' };
+    if (BY_DESCRIPTOR[descriptor[0]]) return BY_DESCRIPTOR[descriptor[0]];
   }
-  return undefined;
+  return BY_STREAM_TYPE[streamType ?? -1];
 }
 
 export function declaresKlv(stream: Declared): boolean {
-  return declaredContent(stream) === 'KLV';
+  return declaredContent(stream) === KLV;
 }
 
 /** A few words on what the PMT says that a stream is. */
 export function describeStream(stream: Declared): string {
-  const { streamType } = stream;
-  if (streamType === null) return 'not in any PMT';
-  const type = `stream type 0x${streamType.toString(16).padStart(2, '0').toUpperCase()}`;
-  const name = declaredContent(stream) ?? NAMES.get(streamType);
-  return name ? `${name} (${type})` : type;
+  if (stream.streamType === null) return 'not in any PMT';
+  const type = `stream type ${formatByte(stream.streamType)}`;
+  const { name, kind } = declaredContent(stream) ?? {};
+  return name ? `${name}${kind === 'video' || kind === 'audio' ? ` ${kind}` : ''} (${type})` : type;
 }

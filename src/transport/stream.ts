@@ -1,6 +1,5 @@
 import type { MetadataReader } from './metadata.js';
 import type { PesHeader } from './pes-header.js';
-import type { Program } from './programs.js';
 import type { SectionAssembler } from './sections.js';
 import { type Timeline, Track } from './timeline.js';
 
@@ -53,31 +52,15 @@ export class Stream {
   metadata: MetadataReader | undefined;
   /** Whether the payload of the open PES goes to `metadata`. */
   feeding = false;
+  /** Whether an observer wants more of the open video PES. */
+  watched = false;
   timeline: Timeline | undefined;
   readonly track = new Track();
   /** The last payload, to tell a repeated packet from a counter that is stuck. */
   lastPayload: DataView | undefined;
   lastPayloadSize = -1;
-  /** Packets in a row with an unchanged counter. */
-  repeats = 0;
+  /** What packets with an unchanged counter have been so far: none, the one legal copy, or data under a stuck counter. */
+  repeat: 'none' | 'copy' | 'stuck' = 'none';
 
   constructor(readonly pid: number) {}
-}
-
-/** Hooks for those who want more than the KLV. Arguments hold only during the call. */
-export interface Observer {
-  /** Every TS packet. This turns off the skipping of packets, which is most of the speed. */
-  packet?(bytes: Uint8Array, at: number, offset: number): void;
-  /** Each arrival of a PAT or PMT, repeats too. */
-  table?(pid: number, tableId: number, offset: number, program: number | null): void;
-  /** A new or changed PMT. */
-  program?(program: Program, offset: number): void;
-  /** `pcr` is the 90 kHz base. */
-  pcr?(pid: number, pcr: number, discontinuity: boolean, offset: number): void;
-  /** The start of each PES, on any PID. */
-  pes?(stream: Stream, header: PesHeader): void;
-  /** Each timed PES of a program's main video, with its PTS on the records' `time` axis. */
-  frame?(stream: Stream, header: PesHeader, time: number, epoch: number): void;
-  /** The elementary stream of video PIDs. It is slow as `packet` is. */
-  video?(stream: Stream, bytes: Uint8Array, start: number, end: number): void;
 }

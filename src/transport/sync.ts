@@ -26,3 +26,8 @@ export function strideAt(bytes: Uint8Array, at: number, count: number, final: bo
   }
   return 0;
 }
+
+/** The PID in the two bytes at `at`: in a TS header, its second and third. */
+export function pidAt(bytes: Uint8Array, at: number): number {
+  return ((bytes[at] << 8) | bytes[at + 1]) & NULL_PID;
+}

@@ -1,5 +1,5 @@
 export const TICKS_PER_SECOND = 90_000;
-const WRAP = 2 ** 33;
+export const WRAP = 2 ** 33;
 
 /** Reordered frames step back by less than this; a larger step back is a jump of the clock. */
 const MAX_STEP_BACK = TICKS_PER_SECOND;
@@ -138,5 +138,5 @@ export class Timeline {
 
 /** To the microsecond, which keeps every tick apart. */
 function toSeconds(ticks: number): number {
-  return Math.round(ticks / 0.09) / 1e6 + 0;
+  return Math.round((ticks * 1e6) / TICKS_PER_SECOND) / 1e6 + 0;
 }

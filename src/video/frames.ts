@@ -1,5 +1,7 @@
+import { SAME_TIME } from '../base/time.js';
+import type { Observer } from '../transport/observer.js';
 import type { PesHeader } from '../transport/pes-header.js';
-import type { Observer, Stream } from '../transport/stream.js';
+import type { Stream } from '../transport/stream.js';
 import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 import { readPictureHead } from './picture.js';
 
@@ -26,7 +28,7 @@ const MAX_REORDERED = 32;
 const MAX_HEAD = 8192;
 const MAX_VIDEO_STREAMS = 256;
 
-interface Lane {
+interface FrameQueue {
   count: number;
   /** Decoded but not yet due, by time. */
   waiting: ShownFrame[];
@@ -39,7 +41,7 @@ interface Lane {
 
 /** Observes each program's video, and gives its frames in display order. A frame is a PES with a PTS. */
 export class FrameReader implements Observer {
-  private readonly lanes = new Map<number, Lane>();
+  private readonly lanes = new Map<number, FrameQueue>();
 
   constructor(private readonly onFrame: (frame: ShownFrame) => void) {}
 
@@ -51,21 +53,22 @@ export class FrameReader implements Observer {
     const decodeTime = time - ticksBetween(pts, dts ?? pts) / TICKS_PER_SECOND;
     const held = lane.hasDts ? 0 : 4;
     const { waiting } = lane;
-    while (waiting.length > MAX_REORDERED || (waiting.length > held && waiting[0].time <= decodeTime + 1e-6))
+    while (waiting.length > MAX_REORDERED || (waiting.length > held && waiting[0].time <= decodeTime + 2 * SAME_TIME))
       this.show(lane, stream.program);
     lane.open = { frame: -1, time, pts, offset, key: randomAccess, program: stream.program };
     lane.headSize = 0;
     waiting.splice(waiting.findLastIndex((frame) => frame.time <= time) + 1, 0, lane.open);
   };
 
-  video = (stream: Stream, bytes: Uint8Array, start: number, end: number): void => {
+  video = (stream: Stream, bytes: Uint8Array, start: number, end: number): boolean => {
     const lane = this.lanes.get(stream.pid);
-    if (!lane?.open || lane.headSize + end - start > MAX_HEAD) return;
+    if (!lane?.open || lane.headSize + end - start > MAX_HEAD) return false;
     lane.head.set(bytes.subarray(start, end), lane.headSize);
     lane.headSize += end - start;
     const head = readPictureHead(stream.streamType, lane.head.subarray(0, lane.headSize));
     if (head) Object.assign(lane.open, head);
     if (head || stream.streamType === null) lane.open = undefined;
+    return lane.open !== undefined;
   };
 
   /** Gives the frames that still wait. */
@@ -73,7 +76,7 @@ export class FrameReader implements Observer {
     for (const lane of new Set(this.lanes.values())) while (lane.waiting.length > 0) this.show(lane, null);
   }
 
-  private laneOf({ pid, program }: Stream): Lane | undefined {
+  private laneOf({ pid, program }: Stream): FrameQueue | undefined {
     if (!this.lanes.has(pid) && this.lanes.size < MAX_VIDEO_STREAMS) {
       // A program whose video moves to another PID goes on counting.
       const earlier = [...this.lanes].find(([, lane]) => program !== null && lane.waiting[0]?.program === program);
@@ -86,7 +89,7 @@ export class FrameReader implements Observer {
     return this.lanes.get(pid);
   }
 
-  private show(lane: Lane, program: number | null): void {
+  private show(lane: FrameQueue, program: number | null): void {
     const [frame] = lane.waiting.splice(0, 1);
     frame.frame = lane.count++;
     frame.program ??= program;

@@ -1,11 +1,11 @@
-import { type KlvPacket, timeStampOf } from '../flight/packet.js';
-import { ticksBetween } from '../transport/timeline.js';
+import { SAME_TIME } from '../base/time.js';
+import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 import { FrameReader, type ShownFrame, type VideoFrame } from './frames.js';
 
 /** One way to name a frame. A time, PTS or offset names the frame that is on screen, or being sent, there. */
 export type FrameQuery = { time: number } | { pts: number } | { frame: number } | { offset: number };
 
-export interface Location extends VideoFrame {
+export interface FrameLocation extends VideoFrame {
   /** The key frames at or before it, after it, and nearest in time. */
   previousKeyFrame: VideoFrame | null;
   nextKeyFrame: VideoFrame | null;
@@ -23,7 +23,7 @@ export class Locator {
   private first: VideoFrame | undefined;
   private last: VideoFrame | undefined;
   private lastKey: VideoFrame | null = null;
-  private found: Pick<Location, 'previousKeyFrame' | 'nextKeyFrame'> & { frame?: VideoFrame } = {
+  private found: Pick<FrameLocation, 'previousKeyFrame' | 'nextKeyFrame'> & { frame?: VideoFrame } = {
     previousKeyFrame: null,
     nextKeyFrame: null,
   };
@@ -38,12 +38,12 @@ export class Locator {
   ) {}
 
   /** Undefined if the video, in an input of this `size`, has no such frame. */
-  result(size: number): Location | undefined {
+  result(size: number): FrameLocation | undefined {
     this.observer.end();
     const { first, last, query } = this;
     const { frame, previousKeyFrame: before, nextKeyFrame: after } = this.found;
     if (!frame || !first || !last || ('offset' in query && query.offset >= size)) return undefined;
-    const allowed = 'frame' in query ? 0 : 'offset' in query || frame !== last ? Infinity : this.step + 1e-6;
+    const allowed = 'frame' in query ? 0 : 'offset' in query || frame !== last ? Infinity : this.step + 2 * SAME_TIME;
     if (this.distance > allowed) return undefined;
     const nearestKeyFrame = !before || (after && after.time - frame.time < frame.time - before.time) ? after : before;
     return { ...frame, previousKeyFrame: before, nextKeyFrame: after, nearestKeyFrame, first, last };
@@ -67,23 +67,8 @@ export class Locator {
   /** How far what is asked for lies behind the start of this frame. */
   private distanceFrom(frame: VideoFrame): number {
     const { query } = this;
-    if ('time' in query) return query.time - frame.time + 5e-7;
-    if ('pts' in query) return ticksBetween(query.pts, frame.pts) / 90_000;
+    if ('time' in query) return query.time - frame.time + SAME_TIME;
+    if ('pts' in query) return ticksBetween(query.pts, frame.pts) / TICKS_PER_SECOND;
     return 'frame' in query ? query.frame - frame.frame : query.offset - frame.offset;
   }
-}
-
-/** Turns a UTC moment into a time, by the packet whose time stamp is nearest. Give `onPacket` to a scanner. */
-export class ClockMatch {
-  time: number | undefined;
-  private distance = Infinity;
-
-  constructor(private readonly timeStamp: number) {}
-
-  onPacket = (packet: KlvPacket): void => {
-    const stamp = packet.checksum === 'bad' ? null : timeStampOf(packet);
-    if (stamp === null || packet.time === null || Math.abs(this.timeStamp - stamp) >= this.distance) return;
-    this.distance = Math.abs(this.timeStamp - stamp);
-    this.time = packet.time + (this.timeStamp - stamp) / 1e6;
-  };
 }

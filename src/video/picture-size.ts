@@ -1,5 +1,7 @@
 import { BitReader, LayoutError } from '../base/bits.js';
 import { concat } from '../base/bytes.js';
+import { H264, H265, MPEG1_VIDEO, MPEG2_VIDEO } from '../transport/stream-types.js';
+import { unescaped, unitAfter } from './nal.js';
 
 interface PictureSize {
   width: number;
@@ -9,7 +11,7 @@ interface PictureSize {
 /** The H.264 profiles whose sequence parameter set names its chroma format. */
 const HIGH_PROFILES = [44, 83, 86, 100, 110, 118, 122, 128, 134, 135, 138, 139, 244];
 const MAX_HEADER_SIZE = 512;
-const STREAM_TYPES = [0x01, 0x02, 0x1b, 0x24];
+const STREAM_TYPES = [MPEG1_VIDEO, MPEG2_VIDEO, H264, H265];
 /** This much of a stream is searched throughout. From then on, only the start of each PES is. */
 const THOROUGH_BYTES = 2 ** 20;
 const HEAD_SIZE = 2048;
@@ -17,7 +19,7 @@ const HEAD_SIZE = 2048;
 /** Reads a NAL unit's payload, which has Exp-Golomb numbers and escaped zeros. */
 class NalReader extends BitReader {
   constructor(bytes: Uint8Array) {
-    super(bytes.filter((byte, at) => byte !== 3 || bytes[at - 1] !== 0 || bytes[at - 2] !== 0));
+    super(unescaped(bytes));
   }
 
   golomb(): number {
@@ -86,19 +88,18 @@ function h265(bits: NalReader): PictureSize {
 }
 
 function headerSize(streamType: number, code: number, body: Uint8Array): PictureSize | undefined {
-  if (streamType === 0x1b && (code & 0x9f) === 7) return h264(new NalReader(body));
-  if (streamType === 0x24 && code === 0x42) return h265(new NalReader(body));
-  if (streamType > 0x02 || code !== 0xb3) return undefined;
+  if (streamType === H264 && (code & 0x9f) === 7) return h264(new NalReader(body));
+  if (streamType === H265 && code === 0x42) return h265(new NalReader(body));
+  if (streamType > MPEG2_VIDEO || code !== 0xb3) return undefined;
   const bits = new BitReader(body);
   return { width: bits.uint(12), height: bits.uint(12) };
 }
 
 /** The picture size in the first sequence header in these bytes of MPEG-1, MPEG-2, H.264 or H.265 video. */
 function findPictureSize(streamType: number, bytes: Uint8Array): PictureSize | undefined {
-  for (let at = bytes.indexOf(1, 2); at >= 0; at = bytes.indexOf(1, at + 1)) {
-    if (bytes[at - 1] !== 0 || bytes[at - 2] !== 0) continue;
+  for (let at = unitAfter(bytes, 0); at < bytes.length; at = unitAfter(bytes, at)) {
     try {
-      const size = headerSize(streamType, bytes[at + 1], bytes.subarray(at + 2, at + MAX_HEADER_SIZE));
+      const size = headerSize(streamType, bytes[at], bytes.subarray(at + 1, at + MAX_HEADER_SIZE));
       if (size && size.width > 0 && size.height > 0) return size;
     } catch (error) {
       if (!(error instanceof LayoutError)) throw error;
@@ -118,8 +119,9 @@ export class PictureProbe {
     this.intoPes = 0;
   }
 
-  push(streamType: number | null, bytes: Uint8Array, start: number, end: number): void {
-    if (this.sizes.has(streamType) || (this.searched > THOROUGH_BYTES && this.intoPes > HEAD_SIZE)) return;
+  /** Says whether more of this PES is wanted. */
+  push(streamType: number | null, bytes: Uint8Array, start: number, end: number): boolean {
+    if (this.sizes.has(streamType) || (this.searched > THOROUGH_BYTES && this.intoPes > HEAD_SIZE)) return false;
     this.searched += end - start;
     this.intoPes += end - start;
     this.window = concat([this.window.subarray(-MAX_HEADER_SIZE), bytes.subarray(start, end)]);
@@ -128,6 +130,7 @@ export class PictureProbe {
       const size = findPictureSize(type, this.window);
       if (size) this.sizes.set(type, size);
     }
+    return true;
   }
 
   sizeAs(streamType: number | null): PictureSize | undefined {

@@ -1,4 +1,6 @@
 import { readVideoTimeStamp } from '../misb/st0604.js';
+import { H264, H265, MPEG1_VIDEO, MPEG2_VIDEO } from '../transport/stream-types.js';
+import { unescaped, unitAfter } from './nal.js';
 
 /** What the bytes ahead of a picture's first slice tell. */
 export interface PictureHead {
@@ -15,7 +17,7 @@ const RECOVERY_POINT = 6;
 
 /** The messages of an SEI unit, by type. */
 function* seiMessages(escaped: Uint8Array): Generator<[number, Uint8Array]> {
-  const bytes = escaped.filter((byte, at) => byte !== 3 || escaped[at - 1] !== 0 || escaped[at - 2] !== 0);
+  const bytes = unescaped(escaped);
   let at = 0;
   const number = () => {
     let value = 0;
@@ -54,7 +56,12 @@ const h265: UnitReader = (unit, head) => {
   return type < 32;
 };
 
-const READERS: Record<number, UnitReader | undefined> = { 1: mpeg2, 2: mpeg2, 27: h264, 36: h265 };
+const READERS: Record<number, UnitReader | undefined> = {
+  [MPEG1_VIDEO]: mpeg2,
+  [MPEG2_VIDEO]: mpeg2,
+  [H264]: h264,
+  [H265]: h265,
+};
 
 /** Reads the start of a video PES by its stream type. Undefined for another codec, or if no slice has begun yet. */
 export function readPictureHead(streamType: number | null, bytes: Uint8Array): PictureHead | undefined {
@@ -66,12 +73,4 @@ export function readPictureHead(streamType: number | null, bytes: Uint8Array): P
     start = next;
   }
   return undefined;
-}
-
-/** Where the unit behind the next start code begins, or Infinity. */
-function unitAfter(bytes: Uint8Array, from: number): number {
-  for (let at = bytes.indexOf(1, from + 2); at >= 0; at = bytes.indexOf(1, at + 1)) {
-    if (bytes[at - 1] === 0 && bytes[at - 2] === 0) return at + 1;
-  }
-  return Infinity;
 }

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
-import { parseConfig } from '../../src/check/config.js';
-import { CONFIG_SCHEMA } from '../../src/check/config-schema.js';
+import { CONFIG_SCHEMA, parseConfig } from '../../src/check/config-schema.js';
 import { Geofence } from '../../src/check/geofence.js';
 import { RULES } from '../../src/check/rules/index.js';
 import { check, tripped } from './support.js';

@@ -3,7 +3,8 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
-import { buildPmt, Packetizer } from '../../src/transport/packetizer.js';
+import { Packetizer } from '../../src/transport/packetizer.js';
+import { buildPmt } from '../../src/transport/programs.js';
 import { BIN, DEMO, klvdump, scratch } from '../support/cli.js';
 import { buildPackets, buildRecording, listPackets, pidOf, splitPackets } from '../support/recording.js';
 

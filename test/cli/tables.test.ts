@@ -12,8 +12,8 @@ const pat = (version: number) => `<PAT transport_stream_id="1" version="${versio
 
 function sectionsOf(bytes: Uint8Array) {
   const found: string[] = [];
-  const { packet } = new SectionCollector((section, pid) => found.push(`${pid} ${toHex(section)}`));
-  const scanner = new Scanner({ onPacket() {}, observer: { packet } });
+  const observer = new SectionCollector((section, pid) => found.push(`${pid} ${toHex(section)}`));
+  const scanner = new Scanner({ observer });
   scanner.push(bytes);
   scanner.end();
   return found;

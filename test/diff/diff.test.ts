@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { diffRecords, MAX_WAITING } from '../../src/diff/pairing.js';
+import { comparedRecord } from '../../src/diff/compared.js';
+import { diffSides, MAX_WAITING } from '../../src/diff/pairing.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { buildPackets, buildRecording } from '../support/recording.js';
 
@@ -9,9 +10,9 @@ const record = (stamp, fields = {}, time = stamp / 1e6) => ({
 });
 const run = (from: number, to: number) => Array.from({ length: to - from }, (_, i) => record((from + i) * 1e5));
 async function* side(records) {
-  yield* records;
+  yield records.map((each) => comparedRecord(each));
 }
-const diff = (a, b, options = {}) => diffRecords(side(a), side(b), options);
+const diff = (a, b, options = {}) => diffSides(side(a), side(b), options);
 const counts = (d) => [d.unchanged, d.lost.count, d.added.count, d.changed.count, d.shifted.count];
 
 describe('pairing', () => {
@@ -60,10 +61,15 @@ describe('klvdump diff', () => {
     expect(klvdump(['diff', '-', original], buildPackets()).status).toBe(0);
   });
 
-  test('a stored dump equals its recording: plain, numeric, or saved by PowerShell', () => {
+  test('a stored dump equals its recording: plain, numeric, as an indented array, or saved by PowerShell', () => {
     const plain = klvdump([original]).stdout;
     const windows = Buffer.from(`\ufeff${plain.replaceAll('\n', '\r\n')}`, 'utf16le');
-    for (const dump of [plain, klvdump([original, '--numeric']).stdout, windows]) {
+    for (const dump of [
+      plain,
+      klvdump([original, '--numeric']).stdout,
+      JSON.stringify(klvdump([original]).records, null, 2),
+      windows,
+    ]) {
       expect(klvdump(['diff', file('a.jsonl', dump), original]).status).toBe(0);
     }
   });
@@ -79,8 +85,9 @@ describe('klvdump diff', () => {
   });
 
   test.each([
-    [[file('cut.jsonl', '{"fields":{}}\n{"fie')], 'line 2: not a klvdump record'],
-    [[file('list.json', '[{"fields":{}}]')], 'not one record a line'],
+    [[file('cut.jsonl', '{"fields":{}}\n{"fie')], 'line 2: not valid JSON'],
+    [[file('other.jsonl', '{"fields":{}}\n{"a":1}')], 'line 2: not a klvdump record'],
+
     [[file('absent.ts')], 'no such file'],
     [[original, '--ignore', 'misionId'], 'Did you mean missionId'],
   ])('what cannot be compared is an error (%#)', (args, message) => {

@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
-import { Output } from '../../src/base/output.js';
 import { libmisbSink } from '../../src/export/libmisb.js';
 import { toRecord } from '../../src/flight/record.js';
-import { Scanner } from '../../src/flight/scanner.js';
 import { readTelemetry } from '../../src/import/telemetry.js';
 import { standardSets } from '../../src/misb/index.js';
+import { eachRow, textOutput } from '../../test/support/demux.js';
 
 const STAMP = '2025-06-15T15:06:40.100000Z';
 
@@ -22,26 +21,17 @@ async function read(text, { chunkSize = 65536, warn = undefined } = {}) {
 
 function recordsOf(bytes, options = {}) {
   const records = [];
-  const scanner = new Scanner({
-    onPacket: (packet) => records.push(toRecord(packet, { round: true, ...options })),
-    onNotice() {},
-  });
-  scanner.push(bytes);
-  scanner.end();
+  eachRow(bytes, { round: true, ...options }, (view) => records.push(toRecord(view)));
   return records;
 }
 
 const encoded = async (text, options?) => concat((await read(text, options)).map(({ bytes }) => bytes));
 const fieldsOf = async (text, options?) => recordsOf(await encoded(text, options)).map(({ fields }) => fields);
 
-function asLibmisb(records) {
-  let text = '';
-  const out = new Output((bytes) => {
-    text += Buffer.from(bytes);
-  });
-  for (const record of records) libmisbSink(out, standardSets).write(record);
-  out.flush();
-  return text;
+function asLibmisb(bytes) {
+  const { out, take } = textOutput();
+  eachRow(bytes, { round: true }, libmisbSink(out, standardSets).write);
+  return take();
 }
 
 describe('JSON', () => {
@@ -58,7 +48,7 @@ describe('JSON', () => {
     const forms = [
       JSON.stringify(record),
       JSON.stringify(recordsOf(bytes, { numeric: true }), null, 2),
-      asLibmisb([record]),
+      asLibmisb(bytes),
     ];
     for (const text of forms) expect(await fieldsOf(text)).toEqual([record.fields]);
   });
@@ -86,7 +76,7 @@ describe('JSON', () => {
     const key = '060E2B34020B01010E01030101000000';
     const bytes = await encoded(JSON.stringify({ key, items }));
     expect(toHex(bytes, 17, bytes.length - 4)).toBe('0208000459F4A6AA4AA803094D495353494F4E3031050271C2410113');
-    const written = JSON.parse(asLibmisb(recordsOf(bytes)));
+    const written = JSON.parse(asLibmisb(bytes));
     expect(written).toEqual({
       key,
       items: [items[0], items[1], { tag: '5', value: '159.974' }, { tag: '65', value: '19' }],

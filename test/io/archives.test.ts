@@ -19,7 +19,7 @@ test('a folder gives its files in order, each record with its file, past a bad o
   expect(status).toBe(2);
 });
 
-test.each([[[]], [['--merge', '--fields', '13']], [['--format', 'klv']], [['--format', 'text']]])(
+test.each([[[]], [['--merge', '--fields', '13']], [['--format', 'klv']]])(
   '--jobs changes nothing in the output of %j',
   (flags) => {
     const [one, two] = ['1', '2'].map((jobs) => klvdump([file(), '--jobs', jobs, ...flags]));
@@ -31,4 +31,13 @@ test.each([[[]], [['--merge', '--fields', '13']], [['--format', 'klv']], [['--fo
 test.each([[[]], [['--merge']]])('--count is for each input, with %j', (flags) => {
   const { records } = klvdump([good[1], good[0], '--count', '2', ...flags]);
   expect(records.map((record) => record.file)).toEqual([good[1], good[1], good[0], good[0]]);
+});
+
+test('a format that is one document takes its files in turn, under --jobs too', () => {
+  const { stdout } = klvdump([good[1], good[2], '--jobs', '2', '--format', 'csv']);
+  const files = stdout
+    .trim()
+    .split('\r\n')
+    .map((row) => row.split(',')[0]);
+  expect(files).toEqual(['file', ...Array(10).fill(good[1]), ...Array(10).fill(good[2])]);
 });

@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
+import { sum16 } from '../../src/base/checksums.js';
 import { parseDefinitions } from '../../src/import/set-definition.js';
 import { codecs, decodePacket, defineSet, encodePacket, seekPacket } from '../../src/index.js';
+import { demux } from '../../test/support/demux.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { item, packetOf } from '../support/packet.js';
 
@@ -81,11 +83,31 @@ test.each([
 });
 
 test.each([
-  ['"unit"', '"units"', 'sets[0].items.batteryVoltage.units: unknown key; did you mean unit?'],
-  ['"text"', '"txt"', 'did you mean text?'],
+  ['"unit"', '"units"', 'key in sets[0].items.batteryVoltage: "units"; did you mean "unit"?'],
+  ['"text"', '"txt"', 'did you mean "text"?'],
   ['"version": 1', '"version": 2', 'version: expected 1'],
   ['"tag": 2,', '"tag": 1,', 'another item has tag 1 too'],
+  ['"size": 2', '"size": 5', 'batteryVoltage.size must be at most 4'],
+  ['"max": 60', '"max": 0', 'batteryVoltage.max: must be above 0'],
+  ['batteryVoltage', 'battery voltage', 'expected names of letters'],
+  ['"0":', '"zero":', 'expected codes in digits'],
   ['batteryVoltage', 'missionId', 'ST 0601 has this name for tag 3'],
 ])('a definition with %s as %s is refused', (right, wrong, message) => {
   expect(() => parseDefinitions(example.replace(right, wrong))).toThrow(message);
+});
+
+test('a set with tags and lengths of two bytes has its checksum verified, and its time stamp read', () => {
+  const set = defineSet({
+    standard: 'Wide',
+    key: '060E2B34025301010F00000200000000',
+    tags: 2,
+    lengths: 2,
+    checksum: { tag: 1, size: 2, compute: sum16 },
+    items: { precisionTimeStamp: { tag: 300, codec: codecs.time() } },
+  });
+  const packets = [0, 2.5].map((seconds) => encodePacket(set, { precisionTimeStamp: 1.7e15 + seconds * 1e6 }));
+  expect(demux(concat(packets), { sets: [set] }).records).toMatchObject([
+    { checksum: 'ok', time: 0 },
+    { checksum: 'ok', time: 2.5 },
+  ]);
 });

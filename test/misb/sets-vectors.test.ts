@@ -3,12 +3,11 @@ import { describe, expect, test } from 'vitest';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
 import { crc16, crc32, sum16 } from '../../src/base/checksums.js';
 import { toRecord } from '../../src/flight/record.js';
-import { Scanner } from '../../src/flight/scanner.js';
-import { encodeBerLength, uintAt } from '../../src/klv/ber.js';
+import { encodeBerLength, lengthAt, uintAt, valueStartAt } from '../../src/klv/ber.js';
 import { int, uint } from '../../src/klv/codecs/index.js';
 import { decodeSet } from '../../src/klv/decode-set.js';
 import { encodeSet } from '../../src/klv/encode-set.js';
-import { isFill, lengthAt, valueStartAt } from '../../src/klv/key.js';
+import { isFill } from '../../src/klv/key.js';
 import { defineSet } from '../../src/klv/set.js';
 import { splitUnknown } from '../../src/klv/unknown-set.js';
 import { predator } from '../../src/misb/eg0104.js';
@@ -21,6 +20,7 @@ import { sdcc } from '../../src/misb/st1010.js';
 import { checkValue } from '../../src/misb/st1204.js';
 import { sarMotionImagery } from '../../src/misb/st1206.js';
 import { floats, mdap } from '../../src/misb/st1303.js';
+import { eachRow } from '../../test/support/demux.js';
 
 const vectors = readFileSync(new URL('../vectors/sets-vectors.jsonl', import.meta.url), 'utf8')
   .trim()
@@ -115,14 +115,9 @@ function checkArray({ context, hex, expect: wanted, tolerance }) {
   compare(fields.array, wanted, undefined, ['array'], { special, tolerance });
 }
 
-function scan(bytes, options) {
+function scan(bytes, options = {}) {
   const found = [];
-  const scanner = new Scanner({
-    onPacket: (packet) => found.push({ ...toRecord(packet, options), set: packet.set }),
-    onNotice() {},
-  });
-  scanner.push(bytes);
-  scanner.end();
+  eachRow(bytes, options, (view) => found.push({ ...toRecord(view), set: view.packet.set }));
   return found;
 }
 

@@ -2,9 +2,10 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
+import { isoTime, parseInstant } from '../../src/base/time.js';
 import { imapb } from '../../src/klv/codecs/index.js';
-import { isoTime, parseIsoTime } from '../../src/klv/codecs/time.js';
-import { decodePacket, decodeSet, MAX_DEPTH, MAX_PROBLEMS } from '../../src/klv/decode-set.js';
+import { decodePacket, decodeSet } from '../../src/klv/decode-set.js';
+import { MAX_DEPTH, MAX_PROBLEMS } from '../../src/klv/decoder.js';
 import { encodePacket, encodeSet } from '../../src/klv/encode-set.js';
 import { defineSet } from '../../src/klv/set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
@@ -83,7 +84,7 @@ test('times, enumerations and flags are words unless numeric', () => {
 test('any time prints as Date would print it, and parses back', () => {
   const property = fc.property(fc.bigInt(0n, 2n ** 64n - 1n), fc.nat(20), (count, shift) => {
     const microseconds = count >> BigInt(shift);
-    expect(parseIsoTime(isoTime(microseconds))).toBe(microseconds);
+    expect(parseInstant(isoTime(microseconds))).toBe(microseconds);
     const date = new Date(Number(microseconds / 1000n));
     if (!Number.isNaN(date.getTime())) expect(isoTime(microseconds).slice(0, -4)).toBe(date.toISOString().slice(0, -1));
   });

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SourceError } from '../../src/base/source-error.js';
+import { SourceError } from '../../src/base/problems.js';
 import { FlowReader } from '../../src/net/flows.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { cut, rtp } from '../support/live.js';

@@ -1,8 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { emptyPacket } from '../../src/flight/packet.js';
+import { RecordView } from '../../src/flight/record.js';
+import { Merger } from '../../src/flight/stages/merge.js';
+import { Decoder } from '../../src/klv/decoder.js';
+import { Row } from '../../src/klv/row.js';
+import { uasDatalink } from '../../src/misb/st0601.js';
 import { PageCollector } from '../../src/report/collector.js';
-import { flatten, rowAt, toColumns } from '../../src/report/columns.js';
-import { tileSource, toJson } from '../../src/report/html.js';
+import { Columns, flatten, rowAt } from '../../src/report/columns.js';
+import { scriptJson, tileSource } from '../../src/report/html.js';
 import { formatClock } from '../../src/report/model.js';
 import { Thinner } from '../../src/report/thinner.js';
 
@@ -21,7 +27,17 @@ const record = (time, fields, rest = {}) => ({
 
 function pageOf(records) {
   const collector = new PageCollector([]);
-  for (const each of records) collector.add(each);
+  const merger = new Merger();
+  const rows = new Map();
+  for (const { fields, ...head } of records) {
+    const trusted = head.checksum !== 'bad';
+    const key = `${head.pid} ${trusted}`;
+    const row = rows.get(key) ?? rows.set(key, new Row(uasDatalink, new Decoder({}))).get(key);
+    row.now = head.time;
+    row.fill(fields);
+    const view = new RecordView({ ...emptyPacket(), ...head, set: uasDatalink, trusted }, undefined);
+    collector.add(merger.merge(Object.assign(view, { row, slots: row.sent, count: row.count })));
+  }
   return collector.finish('flight.ts', []);
 }
 
@@ -64,7 +80,7 @@ describe('thinning', () => {
     }
     const page = pageOf(flight());
     const [stream] = page.streams;
-    expect(toJson(page).length).toBeLessThan(8.5e6);
+    expect(scriptJson(page).length).toBeLessThan(8.5e6);
     expect(stream.moments.length).toBeGreaterThan(2000);
     const spike = stream.moments.findIndex((moment) => moment.altitude === 5000);
     expect(stream.moments[spike].time).toBe(2469);
@@ -125,12 +141,14 @@ describe('the data of a page', () => {
 
 test('columns give back each row', () => {
   const rows = [{ a: 1, b: 'x' }, { a: 1 }, { a: null, b: 'x' }, { c: false }];
-  const track = { moments: [], fields: JSON.parse(JSON.stringify(toColumns(rows))) };
+  const columns = new Columns();
+  for (const row of rows) columns.add(Object.entries(row));
+  const track = { moments: [], fields: JSON.parse(JSON.stringify(columns.list())) };
   expect(rows.map((_, at) => Object.fromEntries(rowAt(track, at)))).toEqual(rows);
 });
 
 test('a long list does not crowd out plain fields', () => {
-  const row = flatten({ list: Array(1000).fill(1), pitch: null }, { pitch: 'out-of-range' });
+  const row = Object.fromEntries(flatten({ list: Array(1000).fill(1), pitch: null }, { pitch: 'out-of-range' }));
   expect(row.pitch).toBe('out-of-range');
   expect(Object.keys(row)).toHaveLength(301);
 });

@@ -10,7 +10,7 @@ const path = scratch();
 function expectSameFrames(file) {
   const ours = [];
   const observer = new FrameReader(({ frame, pts, key }) => (ours[frame] = [pts, key]));
-  const scanner = new Scanner({ onPacket() {}, observer });
+  const scanner = new Scanner({ observer });
   scanner.push(readFileSync(file));
   scanner.end();
   observer.end();

@@ -1,17 +1,20 @@
+import { formatByte } from '../../base/text.js';
 import type { Stream } from '../../transport/stream.js';
-import { declaresKlv } from '../../transport/stream-types.js';
+import {
+  ASYNCHRONOUS,
+  declaresKlv,
+  isDescriptor,
+  METADATA_DESCRIPTOR,
+  METADATA_SECTIONS,
+  METADATA_STD_DESCRIPTOR,
+  REGISTRATION_DESCRIPTOR,
+  SYNCHRONOUS,
+  splitDescriptors,
+} from '../../transport/stream-types.js';
 import type { Fault } from '../findings.js';
 
-const ASYNC = 0x06;
-const SYNC = 0x15;
-const SECTIONS = 0x16;
-const REGISTRATION = 0x05;
-const METADATA = 0x26;
-const METADATA_STD = 0x27;
 const SYNC_STREAM_ID = 0xfc;
 const ASYNC_STREAM_ID = 0xbd;
-
-const hex = (byte: number) => `0x${byte.toString(16).padStart(2, '0').toUpperCase()}`;
 
 /** Where what the PMT declares for a PID, and how its KLV was seen to travel, depart from ST 1402. */
 export function carriageFaults(stream: Stream): Fault[] {
@@ -30,11 +33,11 @@ export function carriageFaults(stream: Stream): Fault[] {
     harmless(carriage.wrongFragmentBits, 'AU cells that begin a packet are not marked as first or whole'),
     harmless(carriage.unbounded, 'PES have no length'),
   ];
-  if (streamType === SYNC) faults.push(...syncFaults(stream));
-  else if (streamType === ASYNC) faults.push(...asyncFaults(stream));
+  if (streamType === SYNCHRONOUS) faults.push(...syncFaults(stream));
+  else if (streamType === ASYNCHRONOUS) faults.push(...asyncFaults(stream));
   else if (streamType === null) faults.push({ message: 'no PMT lists this PID' });
-  else if (streamType !== SECTIONS || carriage.sections === 0) {
-    const measured = hex(streamType);
+  else if (streamType !== METADATA_SECTIONS || carriage.sections === 0) {
+    const measured = formatByte(streamType);
     faults.push({ message: `KLV travels in PES under stream type ${measured}`, measured, allowed: '0x06 or 0x15' });
   }
   return faults.filter(({ count }) => count !== 0);
@@ -47,10 +50,10 @@ function syncFaults({ carriage, descriptors }: Stream): Fault[] {
     harmless(carriage.withDts, 'synchronous KLV has a DTS'),
     ...streamIdFaults(carriage.streamId, SYNC_STREAM_ID),
   ];
-  if (!hasDescriptor(descriptors, METADATA, 'KLVA')) {
+  if (!hasDescriptor(descriptors, METADATA_DESCRIPTOR, 'KLVA')) {
     faults.push({ message: 'the PMT has no KLVA metadata descriptor (0x26) for this PID' });
   }
-  if (!hasDescriptor(descriptors, METADATA_STD)) {
+  if (!hasDescriptor(descriptors, METADATA_STD_DESCRIPTOR)) {
     faults.push(harmless(1, 'the PMT has no metadata STD descriptor (0x27) for this PID'));
   }
   return faults;
@@ -63,7 +66,7 @@ function asyncFaults({ carriage, descriptors }: Stream): Fault[] {
     harmless(carriage.misaligned, 'data_alignment_indicator does not tell whether the PES begins with a key'),
     ...streamIdFaults(carriage.streamId, ASYNC_STREAM_ID),
   ];
-  if (!hasDescriptor(descriptors, REGISTRATION, 'KLVA')) {
+  if (!hasDescriptor(descriptors, REGISTRATION_DESCRIPTOR, 'KLVA')) {
     faults.push({ message: 'the PMT has no KLVA registration descriptor (0x05) for this PID' });
   }
   return faults;
@@ -71,7 +74,7 @@ function asyncFaults({ carriage, descriptors }: Stream): Fault[] {
 
 function streamIdFaults(streamId: number | null, expected: number): Fault[] {
   if (streamId === null || streamId === expected) return [];
-  const [measured, allowed] = [hex(streamId), hex(expected)];
+  const [measured, allowed] = [formatByte(streamId), formatByte(expected)];
   return [{ ...harmless(1, `the PES stream_id is ${measured}, not ${allowed}`), measured, allowed }];
 }
 
@@ -79,10 +82,6 @@ function harmless(count: number, message: string): Fault {
   return { count, message, harmless: true, cause: 'Many muxers do this, and nothing is lost.' };
 }
 
-function hasDescriptor(descriptors: Uint8Array, tag: number, text = ''): boolean {
-  for (let at = 0; at + 2 <= descriptors.length; at += 2 + descriptors[at + 1]) {
-    const body = descriptors.subarray(at + 2, at + 2 + descriptors[at + 1]);
-    if (descriptors[at] === tag && String.fromCharCode(...body).includes(text)) return true;
-  }
-  return false;
+function hasDescriptor(loop: Uint8Array, tag: number, format?: string): boolean {
+  return splitDescriptors(loop).some((descriptor) => isDescriptor(descriptor, tag, format));
 }

@@ -1,4 +1,5 @@
-import { type Findings, NOWHERE, type Place, placeOf, rounded } from '../findings.js';
+import { rounded } from '../../base/values.js';
+import { type Findings, NOWHERE, type Place, placeOf } from '../findings.js';
 
 interface Coverage {
   packets: number;

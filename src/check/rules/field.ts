@@ -1,32 +1,17 @@
+import { valuesAt } from '../../base/values.js';
+import { type RecordView, slotNamed } from '../../flight/record.js';
+import { MARKING_ITEMS } from '../../misb/st0102.js';
 import { type Findings, NOWHERE, type Place } from '../findings.js';
 
-/** The items of ST 0102 that say who may see the recording. The countries in the picture change as it flies. */
-const MARKING = [
-  'securityClassification',
-  'classifyingCountry',
-  'sciShiInformation',
-  'caveats',
-  'releasingInstructions',
-];
 const MAX_SHOWN = 80;
 const MAX_KEPT = 1024;
-
-/** Every value at a dotted path, through lists too. */
-export function valuesAt(node: unknown, path: readonly string[]): unknown[] {
-  if (Array.isArray(node)) return node.flatMap((entry) => valuesAt(entry, path));
-  if (node === null || node === undefined) return [];
-  if (path.length === 0) return [node];
-  const [name, ...rest] = path;
-  return typeof node === 'object' && Object.hasOwn(node, name)
-    ? valuesAt((node as Record<string, unknown>)[name], rest)
-    : [];
-}
 
 /** Judges what fields say: security markings, and the configured ranges. */
 export class FieldRules {
   private readonly ranges;
   private readonly markings = new Map<number | null, Map<string, string>>();
   private marked = false;
+  private lastSet: object | undefined;
 
   constructor(private readonly findings: Findings) {
     const ranges = Object.entries(findings.config.ranges ?? {});
@@ -35,10 +20,10 @@ export class FieldRules {
     });
   }
 
-  checkRanges(fields: Record<string, unknown>, place: Place): void {
+  checkRanges(view: RecordView, place: Place): void {
     for (const range of this.ranges) {
       const { field, path, min, max } = range;
-      for (const measured of valuesAt(fields, path)) {
+      for (const measured of valuesAt(slotNamed(view, path[0])?.value, path, 1)) {
         if (typeof measured !== 'number') continue;
         range.compared = true;
         if (measured >= min && measured <= max) continue;
@@ -51,11 +36,18 @@ export class FieldRules {
 
   /** Takes an ST 0102 set, nested or by itself. */
   checkMarking(security: Record<string, unknown>, place: Place): void {
+    // A set is the same object for as long as its bytes stay the same.
+    if (security !== this.lastSet) this.checkChange(security, place);
+    this.lastSet = security;
+    this.checkClassification(security, place);
+  }
+
+  private checkChange(security: Record<string, unknown>, place: Place): void {
     const known = this.markings.get(place.pid) ?? new Map<string, string>();
     this.markings.set(place.pid, known);
     // Only a whole set shows that a caveat was added or lifted.
     const isWhole = security.securityClassification && security.classifyingCountry && security.version;
-    for (const kind of MARKING) {
+    for (const kind of MARKING_ITEMS) {
       const sent = security[kind] ?? (isWhole ? '' : undefined);
       if (typeof sent !== 'string') continue;
       // A slice would keep the whole of a huge text alive.
@@ -67,8 +59,10 @@ export class FieldRules {
       const message = `${kind} changes from "${from}" to "${to}"`;
       this.findings.add('security-change', place, { kind, message, measured: to, allowed: from });
     }
+  }
+
+  private checkClassification({ securityClassification: measured }: Record<string, unknown>, place: Place): void {
     const { classification: allowed } = this.findings.config;
-    const { securityClassification: measured } = security;
     if (typeof measured !== 'string') return;
     this.marked = true;
     if (allowed === undefined || measured === allowed) return;

@@ -1,140 +1,81 @@
-import type { KlvPacket } from '../../flight/packet.js';
-import type { Problem } from '../../klv/codec.js';
-import type { Decoded } from '../../klv/decode-set.js';
+import { detailOf, gravityOf, type Problem } from '../../base/problems.js';
+import type { RecordView } from '../../flight/record.js';
+import { berSize } from '../../klv/ber.js';
 import { KEY_SIZE } from '../../klv/key.js';
-import type { Fault } from '../findings.js';
+import type { Row } from '../../klv/row.js';
+import type { Item, SetDefinition } from '../../klv/set.js';
+import type { Fault, Findings, Place } from '../findings.js';
 import type { RuleName } from './index.js';
 
 export type RuleFault = [RuleName, Fault];
 
-/** One top-level item: its tag begins at `at`, and its value is `bytes[start..end)`. */
-export interface ItemSpan {
-  tag: number | string;
-  at: number;
-  start: number;
-  end: number;
-}
-
-/** `null` for what another rule tells, or is no fault. */
-const RULE_BY_PROBLEM: Record<string, RuleName | null | undefined> = {
-  checksum: null,
-  'key-restored': null,
-  'data-lost': null,
-  'assumed-version': null,
-  'item-length': 'item-length',
-  'zero-padded': 'item-length',
-  'duplicate-item': 'duplicate-item',
-  framing: 'framing',
-  limit: 'framing',
-  'one-byte-tag': 'framing',
-  'key-version': 'framing',
-};
 const HARMLESS_CAUSE = 'Many encoders do this, and nothing is lost.';
 const MAX_KIND = 200;
 
-export function problemFaults(problems: readonly Problem[] = []): RuleFault[] {
-  return problems.flatMap(({ code, message, field = '', tag }): RuleFault[] => {
-    const rule = RULE_BY_PROBLEM[code];
-    if (rule === null) return [];
-    const harmless = code === 'key-version' || (code === 'text-encoding' && message.includes('ASCII'));
-    const [, sent, size] = /(\d+) bytes where (?:at most )?(\d+) belong/.exec(message) ?? [];
-    const fault: Fault = {
-      kind: `${code} ${field.replace(/\.\d+/g, '').slice(0, MAX_KIND)}`,
-      message: tag === undefined ? message : `tag ${tag}, ${message}`,
-      ...(harmless && { harmless, cause: HARMLESS_CAUSE }),
-      ...(sent && { measured: Number(sent), allowed: Number(size), unit: 'bytes' }),
-    };
-    return [[rule ?? 'item-value', fault]];
-  });
-}
+/** Judges what is wrong with a packet's items, and their choice, order and lengths. */
+export class ItemRules {
+  /** A problem is the same object for as long as its item's bytes stay the same. */
+  private readonly faults = new WeakMap<Problem, RuleFault | null>();
+  private readonly required = new WeakMap<SetDefinition, Item[]>();
 
-/** What is wrong with the choice, order and lengths of an ST 0601 packet's items. */
-export function layoutFaults({ set, start, valueStart, end }: KlvPacket, items: readonly ItemSpan[]): RuleFault[] {
-  const faults: RuleFault[] = [];
-  const add = (rule: RuleName, message: string, more?: Partial<Fault>) => {
-    faults.push([rule, { kind: message, message, ...more }]);
-  };
-  // Items beyond a break in the framing may well be there.
-  const whole = (items.at(-1)?.end ?? valueStart) === end;
-  for (const tag of [2, 65, 1]) {
-    const name = `tag ${tag} (${set?.byTag.get(tag)?.name})`;
-    const item = items.findLast((span) => span.tag === tag);
-    if (!item && whole) add('required-item', `${name} is missing`);
-    else if (item && item.start === item.end) add('required-item', `${name} is empty`);
-    else if (item && tag === 2 && items[0].tag !== 2) add('item-order', `${name} is not first`);
-    else if (item && tag === 1 && item.end !== end) add('item-order', `${name} is not last, so it cannot be verified`);
+  constructor(private readonly findings: Findings) {}
+
+  check({ problems, packet }: RecordView, row: Row, place: Place): void {
+    for (const problem of problems ?? []) {
+      if (!this.faults.has(problem)) this.faults.set(problem, faultOf(problem));
+      const found = this.faults.get(problem);
+      if (found) this.findings.add(found[0], place, found[1]);
+    }
+    const { set } = row;
+    if (!set?.ordered) return;
+    for (const item of this.requiredOf(set)) this.checkRequired(item, set, row, place);
+    if (row.isPadded || packet.valueStart - packet.start - KEY_SIZE > berSize(packet.end - packet.valueStart)) {
+      const message = 'a BER length has more bytes than it needs';
+      this.findings.add('framing', place, { kind: message, message, harmless: true, cause: HARMLESS_CAUSE });
+    }
   }
-  const padded =
-    valueStart - start - KEY_SIZE > lengthSize(end - valueStart) ||
-    items.some(({ tag, at, start, end }) => start - at > tagSize(Number(tag)) + lengthSize(end - start));
-  if (padded) add('framing', 'a BER length has more bytes than it needs', { harmless: true, cause: HARMLESS_CAUSE });
-  return faults;
-}
 
-function lengthSize(length: number): number {
-  return length < 0x80 ? 1 : 1 + Math.ceil((32 - Math.clz32(length)) / 8);
-}
+  private checkRequired(item: Item, set: SetDefinition, row: Row, place: Place): void {
+    const isChecksum = item.tag === set.checksum?.tag;
+    if (isChecksum && row.endsInChecksum) return;
+    const slot = row.sentAs(item);
+    // Items beyond a break in the framing may well be there.
+    if (!slot && !row.isWhole) return;
+    if (!slot) this.add('required-item', item, 'is missing', place);
+    else if (slot.isEmpty) this.add('required-item', item, 'is empty', place);
+    else if (item.name === set.timeStamp?.[0] && row.sent[0] !== slot)
+      this.add('item-order', item, 'is not first', place);
+    else if (isChecksum && (row.sent[row.count - 1] !== slot || !row.isWhole))
+      this.add('item-order', item, 'is not last, so it cannot be verified', place);
+  }
 
-function tagSize(tag: number): number {
-  return Math.ceil((32 - Math.clz32(tag | 1)) / 7);
-}
+  private add(rule: RuleName, { tag, name }: Item, fault: string, place: Place): void {
+    const message = `tag ${tag} (${name}) ${fault}`;
+    this.findings.add(rule, place, { kind: message, message });
+  }
 
-const SECURITY = [
-  'securityClassification',
-  'countryCodingMethod',
-  'classifyingCountry',
-  'objectCountryCodingMethod',
-  'objectCountryCodes',
-  'version',
-];
-
-/** ST 0902.8. Of the names in one entry, any suffices. */
-const MINIMUM_SET = [
-  ['missionId'],
-  ['platformHeadingAngle'],
-  ['platformPitchAngle', 'platformPitchAngleFull'],
-  ['platformRollAngle', 'platformRollAngleFull'],
-  ['platformDesignation'],
-  ['imageSourceSensor'],
-  ['imageCoordinateSystem'],
-  ['sensorLatitude'],
-  ['sensorLongitude'],
-  ['sensorTrueAltitude', 'sensorEllipsoidHeight', 'sensorEllipsoidHeightExtended'],
-  ['sensorHorizontalFieldOfView'],
-  ['sensorVerticalFieldOfView'],
-  ['sensorRelativeAzimuthAngle'],
-  ['sensorRelativeElevationAngle'],
-  ['sensorRelativeRollAngle'],
-  ['slantRange'],
-  ['targetWidth', 'targetWidthExtended'],
-  ['frameCenterLatitude'],
-  ['frameCenterLongitude'],
-  ['frameCenterElevation', 'frameCenterHeightAboveEllipsoid'],
-  ['miisCoreIdentifier'],
-];
-
-export const MINIMUM_SET_NAMES = [
-  ...MINIMUM_SET.map(([name]) => name),
-  ...SECURITY.map((name) => `securityLocalSet.${name}`),
-];
-
-type Members = Record<string, unknown>;
-
-/** The indices in `MINIMUM_SET_NAMES` of what a packet or its segments report. An item of no length reports nothing. */
-export function minimumSetIn({ fields, special }: Decoded<Members>): number[] {
-  const sent: number[] = [];
-  const has = (set: Members, path: string, name: string) =>
-    set[name] !== undefined && (set[name] !== null || special?.[path + name] !== 'unknown');
-  const visit = (set: Members, path: string) => {
-    for (const [index, names] of MINIMUM_SET.entries()) if (names.some((n) => has(set, path, n))) sent.push(index);
-    const security = (set.securityLocalSet ?? {}) as Members;
-    for (const [index, name] of SECURITY.entries()) {
-      if (has(security, `${path}securityLocalSet.`, name)) sent.push(MINIMUM_SET.length + index);
+  /** In the order in which they are sent, with the checksum last. */
+  private requiredOf(set: SetDefinition): Item[] {
+    let items = this.required.get(set);
+    if (!items) {
+      const isChecksum = ({ tag }: Item) => Number(tag === set.checksum?.tag);
+      items = [...set.byTag.values()].filter((item) => item.required).sort((a, b) => isChecksum(a) - isChecksum(b));
+      this.required.set(set, items);
     }
-    for (const [index, segment] of ((set.segmentLocalSet ?? []) as (Members | null)[]).entries()) {
-      if (segment) visit(segment, `${path}segmentLocalSet.${index}.`);
-    }
+    return items;
+  }
+}
+
+function faultOf(problem: Problem): RuleFault | null {
+  const { code, message, field = '', tag } = problem;
+  const { lengths, code: exactCode } = detailOf(problem);
+  const { rule, level, toldApart } = gravityOf(exactCode);
+  if (rule === null || toldApart) return null;
+  const fault: Fault = {
+    kind: `${code} ${field.replace(/\.\d+/g, '').slice(0, MAX_KIND)}`,
+    message: tag === undefined ? message : `tag ${tag}, ${message}`,
+    ...(level === 'info' && { harmless: true, cause: HARMLESS_CAUSE }),
+    ...(lengths && { measured: lengths.sent, allowed: lengths.allowed, unit: 'bytes' }),
   };
-  visit(fields, '');
-  return sent;
+  return [rule, fault];
 }

@@ -1,7 +1,9 @@
-import { type Ecef, toEcef } from '../../geo/geodesy.js';
-import { type Findings, type Place, rounded } from '../findings.js';
+import { rounded } from '../../base/values.js';
+import { distanceBetween, type Ecef, toEcef } from '../../geo/geodesy.js';
+import { isNullIsland } from '../../geo/geometry.js';
+import { AT, type Pose } from '../../geo/pose.js';
+import type { Findings, Place } from '../findings.js';
 import type { Geofence } from '../geofence.js';
-import { AT, isNullIsland, type Pose } from '../pose.js';
 
 /** A value that is repeated may have been measured this many seconds before its last repeat. */
 const MAX_AGE = 5;
@@ -107,8 +109,7 @@ export class MotionRules {
   private move(latitude: number, longitude: number, pose: Pose, place: Place): void {
     this.finish();
     const point = toEcef(latitude, longitude, 0);
-    const from = this.point ?? point;
-    const meters = Math.sqrt((point[0] - from[0]) ** 2 + (point[1] - from[1]) ** 2 + (point[2] - from[2]) ** 2);
+    const meters = distanceBetween(this.point ?? point, point);
     const seconds = this.fixAge.change(pose.now, place);
     this.latitude = latitude;
     this.longitude = longitude;

@@ -1,9 +1,74 @@
-import { type Findings, type Place, rounded } from '../findings.js';
+import { isObject, rounded, valuesAt } from '../../base/values.js';
+import type { Row } from '../../klv/row.js';
+import { type Item, itemByName } from '../../klv/set.js';
+import { BySlot, isNumber, type Slot } from '../../klv/slot.js';
+import type { Findings, Place } from '../findings.js';
 
 interface Watched {
   /** On the watch's own clock, or NaN if never. */
   sentAt: number;
   place: Place;
+}
+
+/** Whether a value counts as sent. `reason` says why it is null, if anything does. */
+type Counts = (value: unknown, reason: string | undefined) => boolean;
+
+/** Some fields to watch for, by dotted name. Of the names in one entry, any suffices. */
+export class Watchlist {
+  readonly names: string[];
+  private readonly paths: { entry: number; path: string[] }[];
+  /** The entries that each slot holds, and the version of its value for which they were worked out. */
+  private readonly held = new BySlot(() => ({ version: -1, entries: [] as number[] }));
+
+  /** With `inSegments`, what a segment holds counts for its packet. */
+  constructor(
+    entries: readonly (readonly string[])[],
+    private readonly counts: Counts,
+    private readonly inSegments = false,
+  ) {
+    this.names = entries.map(([name]) => name);
+    this.paths = entries.flatMap((names, entry) => names.map((name) => ({ entry, path: name.split('.') })));
+  }
+
+  entriesIn(slot: Slot): number[] {
+    const held = this.held.of(slot);
+    // All numbers are alike here.
+    const version = isNumber(slot) ? 0 : slot.version;
+    if (held.version !== version) {
+      held.version = version;
+      held.entries = this.find(slot.item, slot.name, slot.value, slot.special, '');
+    }
+    return held.entries;
+  }
+
+  private find(
+    item: Item | undefined,
+    name: string,
+    value: unknown,
+    special: Slot['special'],
+    prefix: string,
+  ): number[] {
+    const entries = this.paths
+      .filter(({ path }) => path[0] === name && this.holds(value, path, special?.[prefix + path.join('.')]))
+      .map(({ entry }) => entry);
+    const set = this.inSegments && item?.substream ? item.codec.set : undefined;
+    if (!set || !Array.isArray(value)) return entries;
+    const inner = value.flatMap((segment, index) =>
+      Object.entries(segment ?? {}).flatMap(([member, sent]) =>
+        this.find(itemByName(set, member), member, sent, special, `${prefix}${name}.${index}.`),
+      ),
+    );
+    return [...new Set([...entries, ...inner])];
+  }
+
+  private holds(value: unknown, path: string[], reason: string | undefined): boolean {
+    const last = path[path.length - 1];
+    const values =
+      path.length === 1
+        ? [value]
+        : valuesAt(value, path.slice(1, -1)).map((holder) => (isObject(holder) ? holder[last] : undefined));
+    return values.some((each) => each !== undefined && this.counts(each, reason));
+  }
 }
 
 /** Watches that each of some items is sent again and again. */
@@ -17,32 +82,35 @@ export class Presence {
   constructor(
     private readonly findings: Findings,
     private readonly rule: 'minimum-set' | 'required-field',
-    private readonly names: readonly string[],
+    private readonly list: Watchlist,
     private readonly first: Place,
   ) {
-    this.items = names.map(() => ({ sentAt: Number.NaN, place: first }));
+    this.items = list.names.map(() => ({ sentAt: Number.NaN, place: first }));
     this.allowed = findings.limits[rule].maxSeconds;
     this.last = first;
   }
 
-  /** Takes the next packet, with the indices of the names that it holds. */
-  packet(place: Place, sent: readonly number[]): void {
+  packet(place: Place, { sent, count }: Row): void {
     const step = (place.time ?? 0) - (this.last.time ?? place.time ?? 0);
     // A long silence is one gap in the KLV, and not one for each item.
     if (step <= Math.max(this.allowed, this.findings.limits['klv-gap'].maxSeconds)) {
       this.clock += step < -this.allowed ? 0 : step;
     }
     this.last = place;
-    for (const index of sent) {
-      const item = this.items[index];
-      if (this.clock - (item.sentAt || 0) > this.allowed) this.judge(index);
-      item.sentAt = this.clock;
-      item.place = place;
+    for (let at = 0; at < count; at++) {
+      const entries = this.list.entriesIn(sent[at]);
+      for (let i = 0; i < entries.length; i++) {
+        const index = entries[i];
+        const item = this.items[index];
+        if (this.clock - (item.sentAt || 0) > this.allowed) this.judge(index);
+        item.sentAt = this.clock;
+        item.place = place;
+      }
     }
   }
 
   finish(): void {
-    const never = this.names.filter((_, index) => Number.isNaN(this.items[index].sentAt));
+    const never = this.list.names.filter((_, index) => Number.isNaN(this.items[index].sentAt));
     for (const [index, { sentAt }] of this.items.entries()) if (!Number.isNaN(sentAt)) this.judge(index);
     if (never.length === 0) return;
     const measured = rounded(Math.max(this.clock, (this.last.time ?? 0) - (this.first.time ?? 0)));
@@ -61,7 +129,7 @@ export class Presence {
     const { sentAt, place: since } = this.items[index];
     const measured = rounded(this.clock - (sentAt || 0));
     if (measured <= allowed) return;
-    const kind = this.names[index];
+    const kind = this.list.names[index];
     const message = `${kind} is not sent for ${measured} s`;
     this.findings.add(this.rule, this.last, { kind, message, measured, allowed, unit: 's', since });
   }

@@ -1,6 +1,8 @@
-import { RADIANS, toEcef, type Vector, wrapLongitude } from '../../geo/geodesy.js';
-import { type Fault, type Findings, type Place, rounded } from '../findings.js';
-import { AT, isNullIsland, type Pose } from '../pose.js';
+import { rounded } from '../../base/values.js';
+import { RADIANS, toEcef, toLocal, type Vector, wrapLongitude } from '../../geo/geodesy.js';
+import { boresightOf, isNullIsland } from '../../geo/geometry.js';
+import { AT, type Pose } from '../../geo/pose.js';
+import type { Fault, Findings, Place } from '../findings.js';
 
 /** The geoid is never further from the ellipsoid than this, in meters. */
 const MAX_GEOID_HEIGHT = 110;
@@ -116,8 +118,8 @@ export class SightRules {
   private checkAngles(pose: Pose, sight: Vector, distance: number, slack: number, place: Place): void {
     const sent: Angles = [
       pose.get(AT.platformHeadingAngle),
-      pose.get(AT.platformPitchAngleFull, pose.get(AT.platformPitchAngle)),
-      pose.get(AT.platformRollAngleFull, pose.get(AT.platformRollAngle)),
+      pose.pitch,
+      pose.roll,
       pose.get(AT.sensorRelativeAzimuthAngle),
       pose.get(AT.sensorRelativeElevationAngle),
     ];
@@ -157,31 +159,9 @@ function heightsOf(pose: Pose): [sensor: number, center: number, doubt: number] 
   return Number.isNaN(sea) ? [ellipsoid, centerSea, MAX_GEOID_HEIGHT] : [sea, centerEllipsoid, MAX_GEOID_HEIGHT];
 }
 
-/** An earth-fixed vector as north, east and down. */
-function toLocal(x: number, y: number, z: number, latitude: number, longitude: number): Vector {
-  const [sinLat, cosLat] = [Math.sin(latitude * RADIANS), Math.cos(latitude * RADIANS)];
-  const [sinLon, cosLon] = [Math.sin(longitude * RADIANS), Math.cos(longitude * RADIANS)];
-  const outward = cosLon * x + sinLon * y;
-  return [cosLat * z - sinLat * outward, cosLon * y - sinLon * x, -cosLat * outward - sinLat * z];
-}
-
 /** The angle between where the sensor points and `sight`. */
 function degreesOff(angles: Angles, sight: Vector, distance: number): number {
-  const heading = angles[0] * RADIANS;
-  const pitch = angles[1] * RADIANS;
-  const roll = angles[2] * RADIANS;
-  const azimuth = angles[3] * RADIANS;
-  const elevation = angles[4] * RADIANS;
-  // The boresight on the airframe's axes, then turned by roll, pitch and heading.
-  const nose = Math.cos(elevation) * Math.cos(azimuth);
-  const wing = Math.cos(elevation) * Math.sin(azimuth);
-  const belly = -Math.sin(elevation);
-  const right = wing * Math.cos(roll) - belly * Math.sin(roll);
-  const below = wing * Math.sin(roll) + belly * Math.cos(roll);
-  const ahead = nose * Math.cos(pitch) + below * Math.sin(pitch);
-  const down = below * Math.cos(pitch) - nose * Math.sin(pitch);
-  const north = ahead * Math.cos(heading) - right * Math.sin(heading);
-  const east = ahead * Math.sin(heading) + right * Math.cos(heading);
-  const cosine = (north * sight[0] + east * sight[1] + down * sight[2]) / distance;
+  const ray = boresightOf(angles[0], angles[1], angles[2], angles[3], angles[4]);
+  const cosine = (ray[0] * sight[0] + ray[1] * sight[1] + ray[2] * sight[2]) / distance;
   return Math.acos(Math.max(-1, Math.min(1, cosine))) / RADIANS;
 }

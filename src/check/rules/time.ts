@@ -1,8 +1,7 @@
+import { rounded } from '../../base/values.js';
 import type { KlvPacket } from '../../flight/packet.js';
-import { type Findings, type Place, rounded } from '../findings.js';
-
-/** Frames sent out of order are never further apart than this, in seconds. */
-const MAX_REORDER = 1;
+import { MAX_REORDER } from '../../flight/stages/merge.js';
+import type { Findings, Place } from '../findings.js';
 
 /** Judges the time stamps of one stream. */
 export class TimeRules {

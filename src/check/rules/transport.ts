@@ -1,31 +1,10 @@
-import type { Notice } from '../../base/notice.js';
-import type { Observer, Stream } from '../../transport/stream.js';
+import { gravityOf, type Notice } from '../../base/problems.js';
+import { rounded } from '../../base/values.js';
+import type { Observer } from '../../transport/observer.js';
+import type { Stream } from '../../transport/stream.js';
 import { TICKS_PER_SECOND, ticksBetween } from '../../transport/timeline.js';
-import { type Findings, type Place, rounded } from '../findings.js';
+import type { Findings, Place } from '../findings.js';
 import { carriageFaults } from './carriage.js';
-import type { RuleName } from './index.js';
-
-const RULE_BY_NOTICE: Record<string, RuleName> = {
-  'sync-loss': 'sync-loss',
-  'leading-bytes': 'sync-loss',
-  continuity: 'continuity',
-  'transport-error': 'transport-error',
-  scrambled: 'scrambled',
-  truncated: 'truncated',
-  'psi-crc': 'psi-crc',
-  'psi-malformed': 'psi-crc',
-  'pes-header': 'framing',
-  framing: 'framing',
-  limit: 'framing',
-  'rtp-loss': 'continuity',
-  'segment-loss': 'continuity',
-  connection: 'continuity',
-  gzip: 'truncated',
-  capture: 'truncated',
-};
-
-/** The carriage rule tells the first, with the packets' places. The second is no fault of the stream. */
-const NO_FINDING = new Set(['no-pmt', 'restart']);
 
 /** A longer step of the PCR is a jump of the clock, not a late PCR. */
 const MAX_PCR_STEP = 10;
@@ -65,20 +44,13 @@ export class TransportRules {
   constructor(private readonly findings: Findings) {}
 
   notice({ code, level, message, offset, pid }: Notice): void {
-    if (NO_FINDING.has(code)) return;
+    const { rule, toldApart } = gravityOf(code);
     const place = this.at(offset, pid);
-    if (code === 'clock-jump') {
-      if (this.elapsed - this.pcrJumpAt > SAME_JUMP) this.findings.add('clock-jump', place, { message });
-      return;
-    }
-    if (code === 'other-flow') {
-      const cause = 'The capture holds several flows, and only one is judged.';
-      this.findings.add('carriage', place, { kind: code, message, cause, harmless: true });
-      return;
-    }
-    // A capture may begin anywhere, so what precedes its first packet is no loss.
-    const harmless = level === 'info' || code === 'leading-bytes';
-    this.findings.add(RULE_BY_NOTICE[code] ?? 'framing', place, { kind: code, message, harmless });
+    if (code === 'clock-jump' && this.elapsed - this.pcrJumpAt > SAME_JUMP)
+      this.findings.add('clock-jump', place, { message });
+    if (rule === null || toldApart) return;
+    const cause = code === 'other-flow' ? 'The capture holds several flows, and only one is judged.' : undefined;
+    this.findings.add(rule, place, { kind: code, message, cause, harmless: level === 'info' || cause !== undefined });
   }
 
   finish(streams: Iterable<Stream>, spans: ReadonlyMap<number | null, { first: Place; last: Place }>): void {

@@ -8,15 +8,14 @@ import { CHECK_FORMATS, type CheckReporter, listRules } from '../../check/report
 import { selectStreams } from '../../flight/scanner.js';
 import { withFoldersExpanded } from '../../io/folders.js';
 import { withOutput } from '../../io/output.js';
+import { displayName } from '../../io/reader.js';
 import { type ConfigFlags, loadConfig } from '../check-config.js';
 import { colourFor } from '../colour.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { Failure, toFailure } from '../failure.js';
-import { addLiveOptions, isLive } from '../live-options.js';
 import { Log, type LogLevel } from '../log.js';
-import { logLevelOption, outputOption, pidOption, programOption } from '../options.js';
-import { displayName, scan } from '../scan.js';
-import { type LiveFlags, reading } from '../watch.js';
+import { addLiveOptions, isLive, logLevelOption, outputOption, pidOption, programOption } from '../options.js';
+import { Interrupt, type LiveFlags, scan } from '../read.js';
 
 interface CheckFlags extends ConfigFlags, DefineFlags, LiveFlags {
   pid?: number[];
@@ -61,37 +60,43 @@ async function run(paths: string[], flags: CheckFlags): Promise<void> {
   if (flags.listRules) return withOutput(flags.output, [], (out) => out.text(listRules(flags.format === 'json')));
   if (paths.length === 0 && process.stdin.isTTY)
     throw new Failure('name a recording or a folder: klvdump check flight.ts');
-  const { config, files } = loadConfig(flags);
+  const { config, files } = await loadConfig(flags);
   const inputs = paths.length > 0 ? withFoldersExpanded(paths) : ['-'];
   const colour = colourFor(flags.output);
   const reporter: CheckReporter = CHECK_FORMATS[flags.format]({
     strict: config.strict ?? false,
     paint: (name, text) => colour[name](text),
   });
-  const options = { sets: setsFor(flags), select: selectStreams(flags.pid, flags.program), count: flags.count };
+  const options = { sets: await setsFor(flags), select: selectStreams(flags.pid, flags.program), count: flags.count };
   const job = async (out: Output) => {
     const reports: FileReport[] = [];
+    const interrupt = new Interrupt();
     for (const input of inputs) {
-      const findings = await check(input, checkerFor(config, { ...options, file: input }), flags);
+      const findings = await check(input, checkerFor(config, { ...options, file: input }), flags, interrupt);
       const report = { file: displayName(input), passed: !findings.some((f) => fails(f, config.strict)), findings };
       reports.push(report);
       if (findings.some(({ rule }) => rule === 'unreadable')) process.exitCode = 2;
       else if (!report.passed) process.exitCode ||= 1;
       out.text(reporter.file?.(report) ?? '');
       out.flush();
-      if (reading.interrupted) break;
+      if (interrupt.happened) break;
     }
     out.text(reporter.end(reports));
   };
-  await withOutput(flags.output, [...inputs, ...files, ...(flags.define ?? [])], job, isLive(inputs));
+  await withOutput(flags.output, [...inputs, ...files, ...(flags.define ?? [])], job, isLive(inputs, flags));
 }
 
-async function check(file: string, checker: Checker, flags: CheckFlags): Promise<Finding[]> {
+async function check(
+  file: string,
+  checker: Checker,
+  flags: CheckFlags,
+  { onInterrupt }: Interrupt,
+): Promise<Finding[]> {
   const log = new Log(flags.logLevel);
   try {
     if (existsSync(file) && statSync(file).isDirectory())
       throw new Failure(`${file}: no recordings were found in this folder.`);
-    return checker.finish(await scan(file, checker, { log }));
+    return checker.finish(await scan(file, checker, { ...flags, log, onInterrupt, done: () => checker.done }));
   } catch (error) {
     const { message, exitCode } = toFailure(error);
     if (flags.format !== 'text' || flags.output) log.say('error', message);

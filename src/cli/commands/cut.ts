@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
-import type { Moment } from '../../flight/moment.js';
+import type { Moment } from '../../base/time.js';
 import { withOutput } from '../../io/output.js';
 import { ClipCopier, ClipFinder } from '../../remux/clip.js';
 import { Failure } from '../failure.js';
 import { Log, type LogLevel } from '../log.js';
-import { momentArgument, secondsOf } from '../moment.js';
-import { logLevelOption, outputOption, programOption } from '../options.js';
-import { scan } from '../scan.js';
-import { survey } from '../survey.js';
+import { logLevelOption, momentArgument, outputOption, programOption } from '../options.js';
+import { scan } from '../read.js';
+import { secondsOf, survey } from '../survey.js';
 
 interface CutFlags {
   from?: Moment;
@@ -40,15 +39,14 @@ async function cut(file: string, flags: CutFlags): Promise<void> {
   const to = flags.to ? await secondsOf(flags.to, file, flags.program) : Infinity;
   if (to < from) throw new Failure('--to is before --from.');
   const finder = new ClipFinder(from, to, flags.program?.[0]);
-  await survey(file, flags.output, finder.observer);
+  await survey(file, flags.output, finder.observer, () => finder.done);
   const bounds = finder.result();
   if (!bounds)
     throw new Failure(`${file}: no video with a key frame lies there. \`klvdump locate --frame 0\` shows its span.`, 1);
   const log = new Log(flags.logLevel);
   await withOutput(flags.output, [file], async (out) => {
     const copier = new ClipCopier(bounds, (bytes) => out.bytes(bytes));
-    await scan(file, { onPacket() {}, observer: copier }, { log, done: () => copier.done });
-    copier.flush();
+    await scan(file, { observer: copier }, { log, done: () => copier.done });
   });
   log.summary(file);
   log.say('info', `${file}: copied ${bounds.first.time} s to ${bounds.last.time} s`);

@@ -1,16 +1,20 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { toJson } from '../../base/text.js';
 import { fieldNamed } from '../../check/field-names.js';
-import { DEFAULT_MAX_SHIFT, diffRecords } from '../../diff/pairing.js';
+import { type Compared, comparedRecord, PacketSide } from '../../diff/compared.js';
+import { DEFAULT_MAX_SHIFT, diffSides } from '../../diff/pairing.js';
 import { diffText } from '../../diff/text.js';
-import { toJson } from '../../export/jsonl.js';
-import { selectStreams } from '../../flight/scanner.js';
+import { Scanner, type ScannerOptions, selectStreams } from '../../flight/scanner.js';
+import { isJson, isNumeric, readDump } from '../../import/dump.js';
+import { TelemetryError } from '../../import/telemetry-entry.js';
 import { withOutput } from '../../io/output.js';
+import { batchesOf, displayName } from '../../io/reader.js';
+import { type Chunks, peek } from '../../io/source.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
-import { openDiffInput } from '../diff-input.js';
-import { Failure } from '../failure.js';
+import { Failure, inputFailure } from '../failure.js';
 import { Log, type LogLevel } from '../log.js';
 import { logLevelOption, outputOption, pidOption, programOption } from '../options.js';
-import { displayName } from '../scan.js';
+import { Input } from '../read.js';
 
 interface DiffFlags extends DefineFlags {
   pid?: number[];
@@ -59,7 +63,7 @@ function parseTolerances(text: string, earlier = new Map<string, number>()): Map
 }
 
 async function run(a: string, b: string, flags: DiffFlags): Promise<void> {
-  const sets = setsFor(flags);
+  const sets = await setsFor(flags);
   const named = (word: string) => (word === '*' || word === 'value' ? word : fieldNamed(word, sets));
   const ignore = flags.ignore?.map(named);
   const tolerances = new Map([...(flags.tolerance ?? [])].map(([word, amount]) => [named(word), amount]));
@@ -69,14 +73,55 @@ async function run(a: string, b: string, flags: DiffFlags): Promise<void> {
   const [logA, logB] = [new Log(flags.logLevel), new Log(flags.logLevel)];
   const select = selectStreams(flags.pid, flags.program);
   await withOutput(flags.output, [a, b, ...(flags.define ?? [])], async (out) => {
-    const sideA = await openDiffInput(a, { log: logA, select, sets });
-    const sideB = await openDiffInput(b, { log: logB, select, sets });
-    const numeric = sideA.numeric || sideB.numeric;
-    const diff = await diffRecords(sideA.records(numeric), sideB.records(numeric), { ignore, tolerances, maxShift });
+    const [sideA, sideB] = [await openSide(a, logA), await openSide(b, logB)];
+    const numeric = [sideA, sideB].some(({ head }) => isJson(head) && isNumeric(head));
+    const packetsOf = (side: OpenSide) => compared(side, numeric, { sets, select });
+    const diff = await diffSides(packetsOf(sideA), packetsOf(sideB), { ignore, tolerances, maxShift });
     logA.summary(nameA);
     logB.summary(nameB);
     if (diff.packets.a + diff.packets.b === 0) logA.say('error', 'neither side has KLV, so nothing was compared.');
     process.exitCode = diff.same ? 0 : 1;
     out.text(flags.format === 'json' ? `${toJson({ a: nameA, b: nameB, ...diff })}\n` : diffText(diff, nameA, nameB));
   });
+}
+
+const HEAD_SIZE = 4096;
+
+/** One side of a diff: a recording or a stored dump. */
+interface OpenSide {
+  input: Input;
+  head: Uint8Array;
+  chunks: Chunks;
+}
+
+async function openSide(path: string, log: Log): Promise<OpenSide> {
+  const input = new Input(path, { log });
+  const [head, chunks] = await peek(input, HEAD_SIZE);
+  return { input, head, chunks };
+}
+
+async function* compared(
+  { input, head, chunks }: OpenSide,
+  numeric: boolean,
+  options: Pick<ScannerOptions, 'sets' | 'select'>,
+): AsyncGenerator<Compared[]> {
+  try {
+    if (isJson(head)) {
+      for await (const record of readDump(chunks)) {
+        if (options.select?.(record.pid, record.program) ?? true) yield [comparedRecord(record, options.sets)];
+      }
+    } else {
+      const ready: Compared[] = [];
+      const side = new PacketSide(numeric);
+      const scanner = new Scanner({
+        ...options,
+        onNotice: input.notify,
+        onPacket: (packet) => ready.push(side.take(packet)),
+      });
+      yield* batchesOf(chunks, scanner, ready);
+    }
+  } catch (error) {
+    if (!(error instanceof TelemetryError)) throw inputFailure(input.name, error);
+    throw new Failure(`${input.name}, ${error.message}. Make the dump again with: klvdump FILE`);
+  }
 }

@@ -2,31 +2,40 @@ import { existsSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { Output } from '../../base/output.js';
 import { suggest } from '../../base/suggest.js';
-import { withFileKey } from '../../export/file-key.js';
-import type { RecordSink } from '../../flight/stages/stage.js';
+import type { RecordSink } from '../../flight/record.js';
+import { resolveFields } from '../../flight/stages/fields.js';
+import { type StageOptions, throughStages } from '../../flight/stages/index.js';
 import { withFoldersExpanded } from '../../io/folders.js';
 import { withOutput } from '../../io/output.js';
+import { displayName } from '../../io/reader.js';
+import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
-import { dump } from '../dump.js';
+import { dump, type PipelineFor } from '../dump.js';
 import { attempt, dumpEach } from '../dump-each.js';
 import { addFormatOptions, type FormatFlags, formatOf, RECORD_FORMATS, showsState } from '../dump-formats.js';
-import { addStageOptions, hasStages, type StageFlags, withStages } from '../dump-stages.js';
 import { Failure } from '../failure.js';
-import { addLiveOptions, isLive, wholeNumber } from '../live-options.js';
 import { Log } from '../log.js';
-import { logLevelOption, outputOption, pidOption, programOption } from '../options.js';
-import { displayName } from '../scan.js';
-import { reading } from '../watch.js';
+import {
+  addLiveOptions,
+  intervalArgument,
+  isLive,
+  logLevelOption,
+  momentArgument,
+  outputOption,
+  pidOption,
+  programOption,
+  wholeNumber,
+} from '../options.js';
+import { Interrupt, type LiveFlags } from '../read.js';
 
-interface DumpFlags extends StageFlags, FormatFlags, DefineFlags {
+interface DumpFlags extends Omit<StageOptions, 'program'>, FormatFlags, DefineFlags, LiveFlags {
   pid?: number[];
-  raw?: boolean;
-  corrupt: 'keep' | 'drop';
+  program?: number[];
   strict?: boolean;
-  count?: number;
-  follow?: boolean;
   jobs?: number;
 }
+
+const words = (text: string, earlier: string[] = []) => [...earlier, ...text.split(/[\s,]+/).filter(Boolean)];
 
 const EXAMPLES = `
 Examples:
@@ -45,8 +54,15 @@ export function register(program: Command): void {
   program
     .argument('[input...]', 'files, folders, a udp, tcp or http address, or - for standard input')
     .addOption(pidOption())
-    .addOption(programOption());
-  addStageOptions(program);
+    .addOption(programOption())
+    .option('--fields <name,...>', 'only these fields, by name or ST 0601 tag', words)
+    .option('--merge', 'fill each record with the items still in force (30 s)')
+    .option('--from <moment>', 'start at this time: seconds, mm:ss or UTC', momentArgument)
+    .option('--to <moment>', 'stop at this time', momentArgument)
+    .option('--every <seconds>', 'one record in each such interval', intervalArgument)
+    .option('--frames', 'add the number of the video frame on screen')
+    .option('--per-frame', 'one record for each video frame, with the state in force')
+    .option('--interpolate', 'as --per-frame, with positions and angles interpolated');
   addFormatOptions(program);
   addLiveOptions(program);
   program
@@ -77,59 +93,72 @@ function refuseMistypedCommand(word: string | undefined, program: Command): void
   if (near) throw new Failure(`${word} is neither a file nor a command. Did you mean \`klvdump ${near}\`?`);
 }
 
-async function dumpWith(paths: string[], flags: DumpFlags): Promise<number> {
-  const { output, jobs = 1 } = flags;
-  const format = formatOf(flags);
-  const bare = format === 'klv';
-  if (bare && (hasStages(flags) || flags.raw || flags.numeric)) {
+function refuseContradictions(flags: DumpFlags, format: string, several: boolean): void {
+  const { fields, merge, from, to, every, frames, perFrame, interpolate, raw, numeric } = flags;
+  if (
+    format === 'klv' &&
+    (fields || merge || from || to || every || frames || perFrame || interpolate || raw || numeric)
+  ) {
     throw new Failure('--format klv copies whole packets, so options that change records do not go with it.');
   }
-  if (bare && output === undefined && process.stdout.isTTY) {
+  if (format === 'klv' && flags.output === undefined && process.stdout.isTTY) {
     throw new Failure('--format klv is binary and would garble the terminal. Add -o FILE, or a pipe.');
   }
-  const inputs = withFoldersExpanded(paths);
-  const several = paths.length > 1 || inputs[0] !== paths[0];
   if (several && flags.follow) throw new Failure('--follow never ends, so it takes one input. Run one for each.');
-  const sets = setsFor(flags);
-  // A mistake in the flags is told once, not for each input.
-  withStages({ write() {}, end() {} }, flags, sets);
-  // Stages may drop or add records, so the count is then taken behind them.
-  if (hasStages(flags)) reading.flags = { ...reading.flags, count: undefined };
+  if (
+    from &&
+    to &&
+    ('time' in from ? 'time' in to && to.time < from.time : 'timeStamp' in to && to.timeStamp < from.timeStamp)
+  ) {
+    throw new Failure('--to is before --from.');
+  }
+}
+
+function fieldPaths(words: string[], sets: readonly SetDefinition[]): string[][] {
+  try {
+    return resolveFields(words, sets);
+  } catch (error) {
+    throw new Failure(`--fields: ${(error as Error).message} \`klvdump fields\` lists them.`);
+  }
+}
+
+async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
+  const { output, jobs = 1, logLevel } = flags;
+  const format = formatOf(flags);
+  const inputs = withFoldersExpanded(names);
+  const several = names.length > 1 || inputs[0] !== names[0];
+  refuseContradictions(flags, format, several);
+  const sets = await setsFor(flags);
+  const stages = {
+    ...flags,
+    merge: flags.merge || showsState(format),
+    paths: flags.fields && fieldPaths(flags.fields, sets),
+  };
+  const interrupt = new Interrupt();
   const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, sets);
 
   /** With no `document`, the input's output stands alone, and can be made in any thread. */
-  async function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
+  function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
+    const sink = document ? { write: document.write.bind(document), end() {} } : formatSink(out);
     const file = several ? displayName(name) : undefined;
-    if (!document && !hasStages(flags)) {
-      const lines = file && !bare ? withFileKey(out, file) : out;
-      return dump(name, { ...flags, sets, bare, log }, lines).finally(() => lines.flush());
-    }
-    const target = document ?? formatSink(out);
-    let left = flags.count ?? Infinity;
-    const write: RecordSink['write'] = (record) => left-- > 0 && target.write(file ? { file, ...record } : record);
-    const { sink, observer, done } = withStages(
-      { write, end() {} },
-      { ...flags, merge: flags.merge || showsState(format) },
-      sets,
-    );
-    const status = await dump(name, { ...flags, sets, sink, observer, log, done: () => left <= 0 || done() }, out);
-    sink.end();
-    return status;
+    const pipelineFor: PipelineFor = (options) => throughStages(sink, { ...stages, ...options, file });
+    return dump(name, { ...flags, sets, log, onInterrupt: interrupt.onInterrupt }, pipelineFor, out);
   }
 
-  const standsAlone = bare || format === 'jsonl';
-  const threads = standsAlone && !inputs.includes('-') && !isLive(inputs) ? Math.min(jobs, inputs.length) : 1;
+  const standsAlone = format === 'klv' || format === 'jsonl';
+  const live = isLive(inputs, flags);
+  const threads = standsAlone && !inputs.includes('-') && !live ? Math.min(jobs, inputs.length) : 1;
   const job = async (out: Output) => {
     const document = standsAlone ? undefined : formatSink(out);
     const status = several
-      ? await dumpEach(inputs, threads, flags.logLevel, out, (name, to, log) => dumpOne(name, to, log, document))
-      : await dumpOne(inputs[0], out, new Log(flags.logLevel), document);
+      ? await dumpEach(inputs, threads, logLevel, out, interrupt, (name, to, log) => dumpOne(name, to, log, document))
+      : await dumpOne(inputs[0], out, new Log(logLevel), document);
     document?.end();
     return status;
   };
   if (jobs > 1) {
     const { isWorker, serveJobs } = await import('../../io/workers.js');
-    if (isWorker) await serveJobs((name, out) => attempt(flags.logLevel, (log) => dumpOne(name, out, log)));
+    if (isWorker) await serveJobs((name, out) => attempt(logLevel, (log) => dumpOne(name, out, log)));
   }
-  return withOutput(output, [...inputs, ...(flags.define ?? [])], job, isLive(inputs));
+  return withOutput(output, [...inputs, ...(flags.define ?? [])], job, live);
 }

@@ -1,16 +1,15 @@
 import type { Command } from 'commander';
-import { readTelemetry, TelemetryError } from '../../import/telemetry.js';
-import { openInput } from '../../io/input.js';
+import { readTelemetry } from '../../import/telemetry.js';
 import { withOutput } from '../../io/output.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
-import { Failure, inputFailure } from '../failure.js';
-import { Log } from '../log.js';
+import { Failure } from '../failure.js';
+import { Log, type LogLevel } from '../log.js';
 import { logLevelOption, outputOption } from '../options.js';
-import { displayName } from '../scan.js';
+import { Input } from '../read.js';
 
 interface EncodeFlags extends DefineFlags {
   output?: string;
-  logLevel: ConstructorParameters<typeof Log>[0];
+  logLevel: LogLevel;
 }
 
 const EXAMPLES = `
@@ -33,29 +32,28 @@ export function register(program: Command): void {
 async function encode(name: string, { output, logLevel, define }: EncodeFlags): Promise<void> {
   if (name === '-' && process.stdin.isTTY) throw new Failure('encode needs a file, or telemetry on standard input.');
   if ((output ?? '-') === '-' && process.stdout.isTTY) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
-  const sets = setsFor({ define });
+  const sets = await setsFor({ define });
   const log = new Log(logLevel);
-  const shown = displayName(name);
-  const warn = (message: string) => log.say('warn', `${shown}: ${message}`);
-  try {
-    await withOutput(output, [name], async (out) => {
-      const { chunks } = await openInput(name);
-      // What is encoded goes out before more is awaited, so that a live pipe is not held up.
-      async function* flushing() {
-        for await (const chunk of chunks) {
-          yield chunk;
-          out.flush();
+  const input = new Input(name, { log });
+  const warn = (message: string) => log.say('warn', `${input.name}: ${message}`);
+  await withOutput(output, [name], async (out) => {
+    // What is encoded goes out before more is awaited, so that a live pipe is not held up.
+    async function* flushing() {
+      for await (const chunk of input) {
+        yield chunk;
+        out.flush();
+      }
+    }
+    let count = 0;
+    await input
+      .read(async () => {
+        for await (const { bytes } of readTelemetry(flushing(), { sets, warn })) {
+          out.bytes(bytes);
+          count++;
         }
-      }
-      let count = 0;
-      for await (const { bytes } of readTelemetry(flushing(), { sets, warn })) {
-        out.bytes(bytes);
-        count++;
-      }
-      if (count === 0) throw new Failure(`${shown}: there are no records to encode.`, 1);
-      log.say('info', `${shown}: ${count} KLV packets written`);
-    });
-  } catch (error) {
-    throw error instanceof TelemetryError ? new Failure(`${shown}: ${error.message}`) : inputFailure(shown, error);
-  }
+      })
+      .finally(() => log.summary(input.name));
+    if (count === 0) throw new Failure(`${input.name}: there are no records to encode.`, 1);
+    log.say('info', `${input.name}: ${count} KLV packets written`);
+  });
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { suggest } from '../../base/suggest.js';
+import { plainName } from '../../base/text.js';
 import { withOutput } from '../../io/output.js';
 import type { Item, SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
@@ -15,12 +16,11 @@ export function register(program: Command): void {
     .addOption(defineOption())
     .addHelpText('after', '\nExamples:\n  klvdump fields latitude\n  klvdump fields 13')
     .action((words: string[], flags: DefineFlags) =>
-      withOutput(undefined, [], (out) => out.text(fieldTable(words.join(' '), setsFor(flags)))),
+      withOutput(undefined, [], async (out) => out.text(fieldTable(words.join(' '), await setsFor(flags)))),
     );
 }
 
 function fieldTable(word: string, sets: readonly SetDefinition[]): string {
-  const plain = (text: string) => text.toLowerCase().replace(/[^a-z0-9]/g, '');
   const all = [
     ...new Map(
       sets
@@ -31,7 +31,7 @@ function fieldTable(word: string, sets: readonly SetDefinition[]): string {
   ].reverse();
   const isTag = /^[1-9]\d{0,2}$/.test(word);
   const rows = all.filter(([standard, tag, name]) =>
-    isTag ? tag === word : plain(`${standard}${name}`).includes(plain(word)),
+    isTag ? tag === word : plainName(`${standard}${name}`).includes(plainName(word)),
   );
   if (rows.length === 0) {
     const near = suggest(

@@ -1,10 +1,11 @@
 import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
-import { printable } from '../../base/terminal.js';
+import { printable } from '../../base/text.js';
 import { withOutput } from '../../io/output.js';
+import { displayName } from '../../io/reader.js';
 import { Log, type LogLevel } from '../log.js';
 import { logLevelOption, outputOption } from '../options.js';
-import { displayName, scan } from '../scan.js';
+import { scan } from '../read.js';
 
 interface InfoOptions {
   format: 'text' | 'json';

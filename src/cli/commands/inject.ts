@@ -9,7 +9,7 @@ import { Failure } from '../failure.js';
 import { loadTelemetry } from '../inject-telemetry.js';
 import { Log, type LogLevel } from '../log.js';
 import { logLevelOption, outputOption, programOption } from '../options.js';
-import { scan } from '../scan.js';
+import { scan } from '../read.js';
 import { survey } from '../survey.js';
 
 interface InjectFlags extends DefineFlags {
@@ -60,7 +60,7 @@ async function inject(video: string, telemetry: string | undefined, flags: Injec
       throw new Failure(`${video}: there is no program with video to place the KLV by.`, 1);
     const { program } = picture;
     const oldPid = flags.replace ? klv.find((stream) => stream.program === program)?.pid : undefined;
-    const packets = await loadTelemetry(telemetry, setsFor(flags), log);
+    const packets = await loadTelemetry(telemetry, await setsFor(flags), log);
     add = { program, pid: oldPid ?? freePid(demuxer, picture.pid), synchronous: !flags.async, packets };
   } else if (klv.length === 0) log.say('warn', `${video}: there is no KLV to remove`);
   const removed = klv.filter(
@@ -74,7 +74,7 @@ async function inject(video: string, telemetry: string | undefined, flags: Injec
     const remuxer = new Remuxer({ remove, pmtPids: new Set(changed.map(({ pmtPid }) => pmtPid)), add }, (bytes) =>
       out.bytes(bytes),
     );
-    await scan(video, { onPacket() {}, observer: remuxer }, { log });
+    await scan(video, { observer: remuxer }, { log });
     const late = remuxer.end();
     log.summary(video);
     if (late > 0) log.say('warn', `${late} packets are later than the video's end, and are written behind it`);

@@ -1,12 +1,13 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Moment } from '../../flight/moment.js';
+import type { Moment } from '../../base/time.js';
 import { withOutput } from '../../io/output.js';
+import { displayName } from '../../io/reader.js';
 import { Locator } from '../../video/locator.js';
 import { Failure } from '../failure.js';
 import { Log, type LogLevel } from '../log.js';
-import { momentArgument, secondsOf } from '../moment.js';
-import { logLevelOption, outputOption, programOption } from '../options.js';
-import { displayName, scan } from '../scan.js';
+import { logLevelOption, momentArgument, outputOption, programOption } from '../options.js';
+import { scan } from '../read.js';
+import { secondsOf } from '../survey.js';
 
 interface LocateFlags {
   time?: Moment;
@@ -47,7 +48,7 @@ async function locate(file: string, flags: LocateFlags): Promise<void> {
   const exact = pts !== undefined ? { pts } : frame !== undefined ? { frame } : { offset: offset ?? 0 };
   const locator = new Locator(time ? { time: await secondsOf(time, file, flags.program) } : exact, flags.program?.[0]);
   const log = new Log(flags.logLevel);
-  const { bytesRead } = await scan(file, { onPacket() {}, observer: locator.observer }, { log });
+  const { bytesRead } = await scan(file, { observer: locator.observer }, { log });
   log.summary(displayName(file));
   const location = locator.result(bytesRead);
   if (!location)

@@ -9,6 +9,8 @@ export function register(program: Command): void {
     .description('print the JSON Schema of a record')
     .addOption(defineOption())
     .action((flags: DefineFlags) =>
-      withOutput(undefined, [], (out) => out.text(`${JSON.stringify(recordSchema(setsFor(flags)), null, 2)}\n`)),
+      withOutput(undefined, [], async (out) =>
+        out.text(`${JSON.stringify(recordSchema(await setsFor(flags)), null, 2)}\n`),
+      ),
     );
 }

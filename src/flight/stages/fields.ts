@@ -1,14 +1,15 @@
 import { suggest } from '../../base/suggest.js';
 import type { SetDefinition } from '../../klv/set.js';
-import { uasDatalink } from '../../misb/st0601.js';
-import type { Fields, KlvRecord } from '../record.js';
+import { BySlot, type Slot } from '../../klv/slot.js';
+import { datalinkIn } from '../../misb/index.js';
+import type { RecordView } from '../record.js';
 
 /** Keys that every record has. Asking for one is no mistake. */
 const RECORD_KEYS = ['pts', 'ptsSource', 'time', 'program', 'pid', 'offset', 'standard', 'checksum'];
 
 /** The paths of the fields that these words ask for: names, dotted names into nested sets, or ST 0601 tags. */
 export function resolveFields(words: readonly string[], sets: readonly SetDefinition[]): string[][] {
-  const datalink = sets.find((set) => set.standard === uasDatalink.standard) ?? uasDatalink;
+  const datalink = datalinkIn(sets);
   return words.map((word) => {
     let candidates = sets;
     return word.split('.').map((part, depth) => {
@@ -26,16 +27,43 @@ export function resolveFields(words: readonly string[], sets: readonly SetDefini
   });
 }
 
-/** The record with only these fields, still in the order sent. */
-export function chooseFields(record: KlvRecord, paths: readonly string[][]): KlvRecord {
-  const chosen = { ...record, fields: pick(record.fields, paths) as Fields };
-  const reasons = Object.entries(record.special ?? {}).filter(([field]) => {
-    const parts = field.split('.').filter((part) => !/^\d+$/.test(part));
-    return paths.some((path) => path.every((name, depth) => depth >= parts.length || parts[depth] === name));
-  });
-  if (reasons.length > 0) chosen.special = Object.fromEntries(reasons);
-  else delete chosen.special;
-  return chosen;
+/** Leaves only these fields in records, still in the order sent. */
+export class FieldChooser {
+  private readonly chosen: Slot[] = [];
+  /** The rest of each path that leads into the slot. */
+  private readonly inner = new BySlot(({ name }) => pathsInto(name, this.paths));
+
+  constructor(private readonly paths: readonly string[][]) {}
+
+  choose(view: RecordView): RecordView {
+    let count = 0;
+    for (let at = 0; at < view.count; at++) {
+      const slot = view.slots[at];
+      const inner = this.inner.of(slot);
+      if (inner.length > 0)
+        this.chosen[count++] = inner[0].length === 0 ? slot : slot.derive((value) => pick(value, inner));
+    }
+    view.slots = this.chosen;
+    view.count = count;
+    view.special &&= this.reasonsFor(view.special);
+    return view;
+  }
+
+  private reasonsFor(special: Record<string, string>): Record<string, string> | undefined {
+    const reasons = Object.entries(special).filter(([field]) => {
+      const parts = field.split('.').filter((part) => !/^\d+$/.test(part));
+      return this.paths.some((path) => path.every((name, depth) => depth >= parts.length || parts[depth] === name));
+    });
+    return reasons.length > 0 ? Object.fromEntries(reasons) : undefined;
+  }
+}
+
+/** The shortest first, so that an empty one, which takes the whole, is found at once. */
+function pathsInto(name: string, paths: readonly string[][]): string[][] {
+  return paths
+    .filter((path) => path[0] === name)
+    .map((path) => path.slice(1))
+    .sort((a, b) => a.length - b.length);
 }
 
 function pick(value: unknown, paths: readonly string[][]): unknown {
@@ -43,7 +71,7 @@ function pick(value: unknown, paths: readonly string[][]): unknown {
   if (Array.isArray(value)) return value.map((member) => pick(member, paths));
   const picked: Record<string, unknown> = {};
   for (const [name, member] of Object.entries(value)) {
-    const inner = paths.filter((path) => path[0] === name).map((path) => path.slice(1));
+    const inner = pathsInto(name, paths);
     if (inner.length > 0) picked[name] = pick(member, inner);
   }
   return picked;

@@ -1,31 +1,23 @@
-import { isoTime } from '../../klv/codecs/time.js';
+import { rounded } from '../../base/values.js';
+import { itemByName } from '../../klv/set.js';
+import type { Slot } from '../../klv/slot.js';
 import { uasDatalink } from '../../misb/st0601.js';
-import { microsecondsOf } from '../moment.js';
-import type { Fields } from '../record.js';
 
 /** Positions, heights, ranges and angles. Counts, codes and speeds stay as they were sent. */
 const BLENDED_UNITS = ['deg', 'm'];
 
-/** The fields a `share` of the way from `a` to `b`. Angles that go all the way round take the short way. */
-export function interpolate(a: Fields, b: Fields, share: number): Fields {
-  const fields = { ...a };
-  for (const [name, from] of Object.entries(a)) {
-    const to = b[name];
-    const item: { unit?: string; codec: { range?: readonly [number, number] } } | undefined =
-      uasDatalink.items[name as keyof typeof uasDatalink.items];
-    if (typeof from !== 'number' || typeof to !== 'number' || !BLENDED_UNITS.includes(item?.unit ?? '')) continue;
-    const [min, max] = item?.codec.range ?? [0, 0];
-    const isCircle = item?.unit === 'deg' && max - min === 360;
-    const value = from + share * (isCircle ? to - from - 360 * Math.round((to - from) / 360) : to - from);
-    const inRange = isCircle ? value - 360 * Math.floor((value - min) / 360) : value;
-    fields[name] = Math.round(inRange * 1e9) / 1e9;
-  }
-  const [first, second] = [a, b].map((side) => microsecondsOf(side.precisionTimeStamp));
-  if (first !== undefined && second !== undefined) {
-    const stamp = Math.round(first + share * (second - first));
-    Object.assign(fields, {
-      precisionTimeStamp: typeof a.precisionTimeStamp === 'number' ? stamp : isoTime(BigInt(stamp)),
-    });
-  }
-  return fields;
+/** The slots a `share` of the way from `a` to `b`. Angles that go all the way round take the short way. */
+export function interpolate(a: readonly Slot[], b: readonly Slot[], share: number): Slot[] {
+  const later = new Map(b.map((slot) => [slot.name, slot.shown]));
+  return a.map((slot) => {
+    const from = slot.shown;
+    const step = (later.get(slot.name) ?? Number.NaN) - from;
+    // ST 0601 has the ranges, for EG 0104's items too.
+    const { unit = '', codec } = itemByName(uasDatalink, slot.name) ?? {};
+    if (Number.isNaN(step) || !BLENDED_UNITS.includes(unit)) return slot;
+    const [min, max] = codec?.range ?? [0, 0];
+    const isCircle = unit === 'deg' && max - min === 360;
+    const value = from + share * (isCircle ? step - 360 * Math.round(step / 360) : step);
+    return slot.with(rounded(isCircle ? value - 360 * Math.floor((value - min) / 360) : value, 9));
+  });
 }

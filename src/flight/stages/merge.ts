@@ -1,144 +1,67 @@
-import { microsecondsOf } from '../moment.js';
-import type { Fields, KlvRecord } from '../record.js';
+import { SAME_TIME } from '../../base/time.js';
+import type { Row } from '../../klv/row.js';
+import { itemByName, type SetDefinition } from '../../klv/set.js';
+import type { RecordView } from '../record.js';
+import { type HeldParts, hasParts, isInForce, PartMerger } from './parts.js';
 
-/** An item that is not refreshed within this many seconds becomes unknown (ST 0601, report-on-change). */
-export const LIFETIME = 30;
-/** Bounds on what is held, for all streams together: entries, and characters of text and hex. */
-const MAX_ENTRIES = 65_536;
-const MAX_WEIGHT = 8 * 2 ** 20;
-
-/** Items that describe their own packet or moment, and not a state. */
-const MOMENTARY = new Set([
-  'precisionTimeStamp',
-  'weaponFired',
-  'vmtiLocalSet',
-  'sdccFlp',
-  'amendLocalSet',
-  'controlCommandVerificationList',
-]);
-
-type Entry = Record<string, unknown>;
-const byId = (entry: Entry) => String(entry.id);
-
-/** Lists that may arrive in pieces: what identifies an entry, and the member that holds the entries, if any. */
-const LISTS: Record<string, { id(entry: Entry): string; member?: string } | undefined> = {
-  wavelengthsList: { id: byId },
-  payloadList: { id: byId, member: 'payloads' },
-  weaponsStores: { id: (store) => [store.station, store.hardpoint, store.carriage, store.store].join() },
-  waypointList: { id: byId },
-};
-
-interface Held {
-  value: unknown;
-  /** Seconds on the stream's clock. */
-  at: number;
-  weight: number;
-  special?: [string, string][];
-  /** For a list or the segments: what each entry holds by itself. */
-  parts?: Map<string, Held>;
-}
+/** Time stamps that step back by less than this many seconds are out of order; by more, of another recording. */
+export const MAX_REORDER = 1;
 
 /** Fills records with the items still in force, for each stream by itself. */
-export class MergedState {
-  private readonly streams = new Map<string, { items: Map<string, Held>; now: number }>();
-  private weight = 0;
+export class Merger {
+  private readonly streams = new WeakMap<Row, { now: number; parts: HeldParts }>();
+  private readonly parts = new PartMerger();
 
-  merge(record: KlvRecord): KlvRecord {
-    // A corrupt packet must not poison the state, nor pass for sound by borrowing from it.
-    if ((record.standard !== 'ST 0601' && record.standard !== 'EG 0104') || record.checksum === 'bad') return record;
-    const key = `${record.file}/${record.pid}/${record.standard}`;
-    const stream = this.streams.get(key) ?? { items: new Map<string, Held>(), now: -Infinity };
-    this.streams.set(key, stream);
-    const stamp = microsecondsOf(record.fields.precisionTimeStamp);
-    const now = stamp === undefined ? Math.max(stream.now, 0) : stamp / 1e6;
-    if (now < stream.now) this.expire(stream.items, Infinity);
+  /** The slots that were sent stay first, and those in force follow. */
+  merge(view: RecordView): RecordView {
+    const { row, slots } = view;
+    if (!row?.set?.reportOnChange || !view.packet.trusted) return view;
+    const { now, packets } = row;
+    const stream = this.streamOf(row);
+    const startsAnew = stream.now - now > MAX_REORDER - SAME_TIME;
     stream.now = now;
-    const special = { ...record.special };
-    const fields = this.update(stream.items, record.fields, now, special, '') as Fields;
-    return Object.keys(special).length > 0 ? { ...record, fields, special } : { ...record, fields };
+    if (startsAnew) this.parts.expire(stream.parts, Infinity);
+    const { held } = row;
+    let kept = 0;
+    for (let at = 0; at < held.length; at++) {
+      const slot = held[at];
+      slot.isHeld = (slot.sentIn === packets || (!startsAnew && isInForce(now - slot.sentAt))) && !slot.isEmpty;
+      if (slot.isHeld) held[kept++] = slot;
+      if (!slot.isHeld || slot.seenIn === packets) continue;
+      slots[view.count++] = slot;
+      if (slot.special) view.special = { ...view.special, ...slot.special };
+    }
+    if (kept < held.length) held.length = kept;
+    let inParts = stream.parts.size > 0;
+    for (let at = 0; at < row.count; at++) {
+      const slot = slots[at];
+      // A slot that stands in for an unreadable item has not been seen itself.
+      if (slot.isHeld || slot.item.momentary || slot.seenIn !== packets) continue;
+      if (hasParts(slot.item)) inParts = true;
+      else if (!slot.isEmpty) slot.isHeld = held.push(slot) > 0;
+    }
+    if (inParts) this.mergeParts(view, row.set, stream.parts, now);
+    return view;
   }
 
-  private update(items: Map<string, Held>, sent: Entry, now: number, special: Record<string, string>, path: string) {
-    this.expire(items, now);
-    const fields = { ...sent };
-    const reasons = Object.entries(special);
-    for (const [name, value] of Object.entries(sent)) {
-      if (MOMENTARY.has(name)) continue;
-      const own = reasons.filter(([field]) => field === path + name || field.startsWith(`${path}${name}.`));
-      if (value === null && own.length === 0) continue;
-      if (own[0]?.[1] === 'unknown' && value === null) this.drop(items, name);
-      else if (name === 'segmentLocalSet')
-        fields[name] = this.updateSegments(items, value as Entry[], now, special, path);
-      else if (LISTS[name]) this.updateList(items, name, value as Entry, now);
-      else this.hold(items, name, { value, at: now, weight: weigh(value), special: path ? undefined : own });
-    }
-    for (const [name, held] of items) {
-      if (held.value === undefined || (name in sent && !(held.parts && sent[name]))) continue;
-      const member = LISTS[name]?.member;
-      const entries = held.parts && [...held.parts.values()].map((part) => part.value);
-      fields[name] = entries && member ? { ...(held.value as Entry), [member]: entries } : (entries ?? held.value);
-      for (const [field, reason] of held.special ?? []) special[field] = reason;
-    }
-    return fields;
-  }
-
-  private updateList(items: Map<string, Held>, name: string, value: Entry, now: number): void {
-    const list = LISTS[name];
-    const entries = list?.member ? value[list.member] : value;
-    const parts = this.partsOf(items, name, list?.member ? { ...value, [list.member]: [] } : [], now);
-    for (const entry of Array.isArray(entries) ? (entries as Entry[]) : []) {
-      if (entry && list) this.hold(parts, list.id(entry), { value: entry, at: now, weight: weigh(entry) });
+  private mergeParts(view: RecordView, set: SetDefinition, held: HeldParts, now: number): void {
+    const { slots } = view;
+    const sent = slots.slice(0, view.count).filter(({ item }) => hasParts(item));
+    const values = Object.fromEntries(sent.map(({ name, value }) => [name, value]));
+    for (const [name, value] of Object.entries(this.parts.update(set, held, values, now, view.special ?? {}))) {
+      const slot = sent.find((each) => each.name === name);
+      const item = itemByName(set, name);
+      if (slot) slots[slots.indexOf(slot)] = slot.with(value);
+      else if (item && view.row) slots[view.count++] = view.row.slotFor(item.tag).with(value);
     }
   }
 
-  /** A segment is filled from earlier ones of the same substream. One that is not sent is not made up. */
-  private updateSegments(
-    items: Map<string, Held>,
-    segments: Entry[],
-    now: number,
-    special: Record<string, string>,
-    path: string,
-  ) {
-    return segments.map((segment, index) => {
-      if (!segment?.metadataSubstreamIdPack) return segment;
-      const parts = this.partsOf(items, JSON.stringify(segment.metadataSubstreamIdPack), undefined, now);
-      return this.update(parts, segment, now, special, `${path}segmentLocalSet.${index}.`);
-    });
-  }
-
-  private partsOf(items: Map<string, Held>, name: string, value: unknown, now: number): Map<string, Held> {
-    const held = items.get(name) ?? { value, at: now, weight: weigh(null), parts: new Map() };
-    if (!items.has(name)) this.hold(items, name, held);
-    Object.assign(held, { value, at: now });
-    return held.parts ?? new Map();
-  }
-
-  private hold(items: Map<string, Held>, name: string, held: Held): void {
-    this.weight -= items.get(name)?.weight ?? 0;
-    if (this.weight + held.weight > MAX_WEIGHT) items.delete(name);
-    else {
-      items.set(name, held);
-      this.weight += held.weight;
+  private streamOf(row: Row) {
+    let stream = this.streams.get(row);
+    if (!stream) {
+      stream = { now: row.now, parts: new Map() };
+      this.streams.set(row, stream);
     }
+    return stream;
   }
-
-  private drop(items: Map<string, Held>, name: string): void {
-    const held = items.get(name);
-    if (held?.parts) this.expire(held.parts, Infinity);
-    this.weight -= held?.weight ?? 0;
-    items.delete(name);
-  }
-
-  private expire(items: Map<string, Held>, now: number): void {
-    for (const [name, held] of items) {
-      // Half a microsecond absorbs rounding, so that exactly 30 s still counts as known.
-      if (now - held.at > LIFETIME + 5e-7) this.drop(items, name);
-      else if (held.parts) this.expire(held.parts, now);
-    }
-  }
-}
-
-function weigh(value: unknown): number {
-  const size = typeof value === 'object' ? JSON.stringify(value).length : typeof value === 'string' ? value.length : 0;
-  return MAX_WEIGHT / MAX_ENTRIES + size;
 }

@@ -1,25 +1,37 @@
-import { type Moment, microsecondsOf } from '../moment.js';
-import type { KlvRecord } from '../record.js';
-import type { RecordSink } from './stage.js';
+import { type Moment, SAME_TIME } from '../../base/time.js';
+import type { KlvPacket } from '../packet.js';
+import type { RecordSink, RecordView } from '../record.js';
 
 /** Reading goes on for this many seconds past the end, for records that are out of order. */
 const OVERRUN = 12;
 
-export interface Range {
+export interface TimeRange {
   from?: Moment;
   to?: Moment;
   /** Seconds: the first record in each such interval passes, for each stream. */
   every?: number;
 }
 
+interface RangeStream extends Pick<KlvPacket, 'pid' | 'standard'> {
+  /** Its last time stamp, the last interval that gave a record, and its seconds past the end. */
+  stamp: number;
+  interval: number;
+  past: number;
+}
+
+/** Seconds since the moment, or NaN where that cannot be told. */
+function since(moment: Moment, time: number | null, stamp: number): number {
+  return 'time' in moment ? (time ?? Number.NaN) - moment.time : (stamp - moment.timeStamp) / 1e6;
+}
+
 /** Lets the records in a range through, ends included. */
 export class RangeFilter implements RecordSink {
-  /** For each stream: its last time stamp, the last interval that gave a record, and its seconds past the end. */
-  private readonly streams = new Map<string, { stamp?: number; interval?: number; past: number }>();
+  private readonly streams = new Map<string, RangeStream>();
+  private last: RangeStream | undefined;
 
   constructor(
     private readonly next: RecordSink,
-    private readonly range: Range,
+    private readonly range: TimeRange,
   ) {}
 
   /** Whether every stream has left the range behind, or one has by far and the others are silent. */
@@ -28,24 +40,28 @@ export class RangeFilter implements RecordSink {
     return past.length > 0 && (past.every((seconds) => seconds > 2) || past.some((seconds) => seconds > OVERRUN));
   }
 
-  write(record: KlvRecord): void {
+  write(view: RecordView): void {
     const { from, to, every } = this.range;
-    const key = `${record.pid}/${record.standard}`;
-    const stream = this.streams.get(key) ?? { past: -Infinity };
-    this.streams.set(key, stream);
-    if (record.checksum !== 'bad') stream.stamp = microsecondsOf(record.fields.precisionTimeStamp) ?? stream.stamp;
-    const since = (moment: Moment) =>
-      'time' in moment
-        ? (record.time ?? Number.NaN) - moment.time
-        : ((stream.stamp ?? Number.NaN) - moment.timeStamp) / 1e6;
-    const past = to ? since(to) : -Infinity;
+    const { packet } = view;
+    const stream = this.streamOf(packet);
+    if (packet.trusted) stream.stamp = packet.timeStamp ?? stream.stamp;
+    const past = to ? since(to, packet.time, stream.stamp) : -Infinity;
     // One wild time must not end the reading, so it takes two in a row.
     stream.past = Math.min(past, stream.past > 0 ? past : 1);
-    if ((from && !(since(from) > -5e-7)) || !(past < 5e-7)) return;
-    const interval = every && Math.floor(((record.time ?? 0) + 5e-7) / every);
-    if (every && interval === stream.interval) return;
+    if ((from && !(since(from, packet.time, stream.stamp) > -SAME_TIME)) || !(past < SAME_TIME)) return;
+    const interval = every ? Math.floor(((packet.time ?? 0) + SAME_TIME) / every) : Number.NaN;
+    if (interval === stream.interval) return;
     stream.interval = interval;
-    this.next.write(record);
+    this.next.write(view);
+  }
+
+  private streamOf({ pid, standard }: KlvPacket): RangeStream {
+    const { last } = this;
+    if (last?.pid === pid && last.standard === standard) return last;
+    const key = `${pid}/${standard}`;
+    this.last = this.streams.get(key) ?? { pid, standard, stamp: Number.NaN, interval: Number.NaN, past: -Infinity };
+    this.streams.set(key, this.last);
+    return this.last;
   }
 
   end(): void {

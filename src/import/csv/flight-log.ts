@@ -1,8 +1,9 @@
 import { CsvError, type Info, parse } from 'csv-parse/sync';
 import { suggest } from '../../base/suggest.js';
+import { plainName } from '../../base/text.js';
 import type { SetDefinition } from '../../klv/set.js';
-import { atLine, type Entry, MAX_RECORD_SIZE, TelemetryError } from '../telemetry-entry.js';
-import { type Column, checkUnit, columnFor, place, plainName } from './log-columns.js';
+import { atLine, MAX_RECORD_SIZE, type TelemetryEntry, TelemetryError } from '../telemetry-entry.js';
+import { checkUnit, columnFor, type LogColumn, place } from './log-columns.js';
 import { TypedText } from './typed-text.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
@@ -15,12 +16,12 @@ const ENVELOPE = new Set(
 );
 const NO_VALUE = /^(nan|null|n\/a|#n\/a|na|none|-)$/i;
 
-interface Row {
+interface CsvRow {
   line: number;
   cells: string[];
 }
 
-function parseRows(text: string, delimiter: string, linesBefore: number): Row[] {
+function parseRows(text: string, delimiter: string, linesBefore: number): CsvRow[] {
   const options = {
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
@@ -57,7 +58,7 @@ class RowReader {
   constructor(private readonly sets: readonly SetDefinition[]) {}
 
   /** `text` is undefined at the end of the input. */
-  push(text: string | undefined): Row[] {
+  push(text: string | undefined): CsvRow[] {
     this.pending += text ?? '\n';
     if (!this.findHeader(text === undefined)) return [];
     // A carriage return at the very end may be half of a line break.
@@ -99,7 +100,7 @@ class RowReader {
 
 /** Turns rows into entries, by the header. */
 class Table {
-  private readonly columns = new Map<SetDefinition, (Column | undefined)[]>();
+  private readonly columns = new Map<SetDefinition, (LogColumn | undefined)[]>();
   private readonly skipped = new Set<number>();
   private readonly envelope: (string | undefined)[];
 
@@ -114,7 +115,7 @@ class Table {
       .map((name) => (ENVELOPE.has(name) ? name : undefined));
   }
 
-  entry({ line, cells }: Row): Entry {
+  entry({ line, cells }: CsvRow): TelemetryEntry {
     if (cells.slice(this.headings.length).some(Boolean)) {
       throw new RangeError(
         `${cells.length} cells under ${this.headings.length} headings. Quote any value that holds the delimiter`,
@@ -125,7 +126,7 @@ class Table {
       const text = given(name);
       return text === undefined ? undefined : (named(name, () => this.typed.value(text, { schema: { type } })) as T);
     };
-    const entry: Entry = {
+    const entry: TelemetryEntry = {
       line,
       fields: {},
       standard: given('standard'),
@@ -144,7 +145,7 @@ class Table {
     return entry;
   }
 
-  private fill({ fields, special }: Entry, sets: SetDefinition[], cells: string[]): void {
+  private fill({ fields, special }: TelemetryEntry, sets: SetDefinition[], cells: string[]): void {
     for (const [index, cell] of cells.entries()) {
       // An export leaves a null field empty, and says why in `special`.
       const isNull = cell === '' && special?.[this.headings[index]] !== undefined;
@@ -165,7 +166,7 @@ class Table {
     }
   }
 
-  private columnsOf(set: SetDefinition): (Column | undefined)[] {
+  private columnsOf(set: SetDefinition): (LogColumn | undefined)[] {
     const columns =
       this.columns.get(set) ?? this.headings.map((heading) => columnFor(set, heading.replace(/^fields\./, '')));
     this.columns.set(set, columns);
@@ -196,11 +197,11 @@ export async function* flightLog(
   texts: AsyncIterable<string>,
   sets: readonly SetDefinition[],
   warn: (message: string) => void,
-): AsyncGenerator<Entry> {
+): AsyncGenerator<TelemetryEntry> {
   const reader = new RowReader(sets);
   let table: Table | undefined;
   let header = '';
-  function* entries(rows: Row[]): Generator<Entry> {
+  function* entries(rows: CsvRow[]): Generator<TelemetryEntry> {
     for (const row of rows) {
       const { cells } = row;
       // Logs that were joined repeat their header.

@@ -1,11 +1,12 @@
-import type { Schema } from '../../klv/codec.js';
+import { plainName } from '../../base/text.js';
+import type { JsonSchema } from '../../base/values.js';
 import type { Item, SetDefinition } from '../../klv/set.js';
-import { type Target, TIME_UNITS } from './typed-text.js';
+import { type TextTarget, TIME_UNITS } from './typed-text.js';
 
 /** The field that a column of a flight log fills. */
-export interface Column {
+export interface LogColumn {
   path: (string | number)[];
-  target: Target;
+  target: TextTarget;
   /** The unit in the column's name, and the one that the field has. */
   unit?: string;
   fieldUnit?: string;
@@ -21,9 +22,6 @@ const UNITS: [RegExp, string][] = [
   [/^([µμ]s|microseconds)$/, 'us'],
 ];
 
-/** A name without its letter case and punctuation. */
-export const plainName = (text: string) => text.toLowerCase().replace(/[^a-z0-9]/g, '');
-
 function itemNamed(set: SetDefinition, word: string): Item | undefined {
   const plain = ALIASES.get(plainName(word)) ?? plainName(word);
   const tag = /^(?:tag)?(\d+)$/.exec(plain);
@@ -32,16 +30,16 @@ function itemNamed(set: SetDefinition, word: string): Item | undefined {
 }
 
 /** One step down from `column`, into a set, an array or a pack. */
-function descend({ path, target }: Column, word: string): Column | undefined {
+function descend({ path, target }: LogColumn, word: string): LogColumn | undefined {
   const { schema = {}, set } = target;
-  const into = (step: string | number, next: Target, fieldUnit?: string) => ({
+  const into = (step: string | number, next: TextTarget, fieldUnit?: string) => ({
     path: [...path, step],
     target: next,
     fieldUnit,
   });
   if ([schema.type].flat().includes('array')) {
     const isIndex = /^\d+$/.test(word) && Number(word) < MAX_INDEX;
-    return isIndex ? into(Number(word), { schema: schema.items as Schema, set }) : undefined;
+    return isIndex ? into(Number(word), { schema: schema.items as JsonSchema, set }) : undefined;
   }
   const item = set && itemNamed(set, word);
   if (item) {
@@ -57,9 +55,9 @@ function descend({ path, target }: Column, word: string): Column | undefined {
 }
 
 /** Finds the field for a heading: a field name, the standard's name or a tag, with dots between levels and maybe a unit. */
-export function columnFor(set: SetDefinition, heading: string): Column | undefined {
+export function columnFor(set: SetDefinition, heading: string): LogColumn | undefined {
   const follow = (words: string[]) =>
-    words.reduce<Column | undefined>((column, word) => column && descend(column, word.trim()), {
+    words.reduce<LogColumn | undefined>((column, word) => column && descend(column, word.trim()), {
       path: [],
       target: { set },
     });
@@ -73,13 +71,13 @@ export function columnFor(set: SetDefinition, heading: string): Column | undefin
 }
 
 /** Values are never converted, so a column in another unit must not be read. */
-export function checkUnit({ unit, fieldUnit, target }: Column): void {
+export function checkUnit({ unit, fieldUnit, target }: LogColumn): void {
   if (unit === undefined || (target.time ? TIME_UNITS[unit] !== undefined : unit === fieldUnit?.toLowerCase())) return;
   const wanted = target.time ? 'UTC, s, ms or us' : (fieldUnit ?? 'no unit');
   throw new RangeError(`the column is in ${unit}, but the field takes ${wanted}. Convert the column`);
 }
 
-export function place(fields: Record<string, unknown>, path: Column['path'], value: unknown): void {
+export function place(fields: Record<string, unknown>, path: LogColumn['path'], value: unknown): void {
   let holder = fields;
   for (const [depth, step] of path.slice(0, -1).entries()) {
     holder[step] ??= typeof path[depth + 1] === 'number' ? [] : {};

@@ -1,11 +1,11 @@
-import type { Codec, Schema } from '../../klv/codec.js';
+import type { JsonSchema } from '../../base/values.js';
+import type { Codec } from '../../klv/codec.js';
 
-export const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 /** The digits after the point that a count in each unit needs to become microseconds. */
 export const TIME_UNITS: Record<string, number | undefined> = { s: 6, ms: 3, us: 0 };
 
 /** What a text is to become: a codec's value, or a member that only a schema describes. */
-export type Target = Pick<Codec<unknown>, 'schema' | 'time' | 'set'>;
+export type TextTarget = Pick<Codec<unknown>, 'schema' | 'time' | 'set'>;
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const BOOLEANS = new Map([
@@ -17,7 +17,7 @@ const BOOLEANS = new Map([
   ['0', false],
 ]);
 
-const typeOf = (schema: Schema = {}) => [schema.type].flat()[0];
+const typeOf = (schema: JsonSchema = {}) => [schema.type].flat()[0];
 
 /** Turns the texts of one file into values. It learns the file's decimal mark, which settles `1,234` and `1.234`. */
 export class TypedText {
@@ -26,7 +26,7 @@ export class TypedText {
   /** `likelyMark` counts until a number shows the mark. */
   constructor(private readonly likelyMark?: string) {}
 
-  value(text: string, { schema, time }: Target, timeUnit?: string): unknown {
+  value(text: string, { schema, time }: TextTarget, timeUnit?: string): unknown {
     const type = typeOf(schema);
     if (time) return timeOf(text.trim(), timeUnit);
     if (type === 'string') return text;
@@ -56,30 +56,15 @@ export class TypedText {
   }
 }
 
-/** Brings the unambiguous ways to write a time to ISO 8601, and a count since 1970 to microseconds. */
+/** Brings a count since 1970 to microseconds. Any other text is left to the time's codec. */
 function timeOf(text: string, unit?: string): string {
-  const count = /^(\d+)(?:[.,](\d+))?$/.exec(text);
-  if (count) {
-    const [, whole, fraction = ''] = count;
-    if (unit === undefined && whole.length < 15) {
-      throw new RangeError(
-        `${text} is too small for microseconds since 1970. End the column's name with (s), (ms) or (us)`,
-      );
-    }
-    const digits = TIME_UNITS[unit ?? 'us'] ?? 0;
-    return (whole + fraction.padEnd(digits, '0').slice(0, digits)).padStart(16, '0');
+  const [, whole, fraction = ''] = /^(\d+)(?:[.,](\d+))?$/.exec(text) ?? [];
+  if (whole === undefined) return text;
+  if (unit === undefined && whole.length < 15) {
+    throw new RangeError(
+      `${text} is too small for microseconds since 1970. End the column's name with (s), (ms) or (us)`,
+    );
   }
-  const two = (part: string | number) => String(part).padStart(2, '0');
-  const month = (name: string) => 1 + MONTHS.findIndex((known) => known.toLowerCase() === name.toLowerCase());
-  return text
-    .replace(
-      /^([a-z]{3})[a-z]*\.? +(\d\d?), (\d{4})\.?/i,
-      (_, name, day, year) => `${year}-${two(month(name))}-${two(day)}`,
-    )
-    .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, (_, day, number, year) => `${year}-${two(number)}-${two(day)}`)
-    .replace(/^(\d{4})\/(\d\d?)\/(\d\d?)/, (_, year, number, day) => `${year}-${two(number)}-${two(day)}`)
-    .replace(/ (\d:)/, ' 0$1')
-    .replace(/ ?(UTC|GMT|Z)$/i, 'Z')
-    .replace(/ ?([+-]\d\d):?(\d\d)$/, '$1:$2')
-    .toUpperCase();
+  const digits = TIME_UNITS[unit ?? 'us'] ?? 0;
+  return (whole + fraction.padEnd(digits, '0').slice(0, digits)).padStart(16, '0');
 }

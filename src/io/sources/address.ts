@@ -1,14 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
-import { SourceError } from '../../base/source-error.js';
-import type { Chunks, SourceOptions } from '../input.js';
+import { SourceError } from '../../base/problems.js';
+import { type Chunks, type Endpoint, isNetworkError, type SourceOptions } from '../source.js';
 import { unwrap } from './unwrap.js';
-
-export interface Endpoint {
-  /** Empty for any address of this machine. */
-  host: string;
-  port: number;
-  query: URLSearchParams;
-}
 
 /** In milliseconds. */
 const RECONNECT_PAUSE = 250;
@@ -48,7 +41,7 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
     } else {
       const tool =
         scheme === 'srt' ? "srt-live-transmit 'URL' file://con" : "ffmpeg -i 'URL' -map 0 -c copy -f mpegts -";
-      throw new SourceError(`only udp, rtp, tcp, http and https are read directly. Try: ${tool} | klvdump`);
+      throw new SourceError('only udp, rtp, tcp, http and https are read directly', `${tool} | klvdump`);
     }
   } catch (error) {
     // Whatever breaks because it was told to stop has merely ended.
@@ -56,9 +49,6 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
     throw isNetworkError(error) ? new SourceError(networkCause(error)) : error;
   }
 }
-
-export const isNetworkError = (error: unknown): error is NodeJS.ErrnoException =>
-  error instanceof Error && 'code' in error && error.name !== 'AbortError';
 
 const networkCause = ({ code = '', message }: NodeJS.ErrnoException) => NETWORK_CAUSES[code] ?? message;
 
@@ -86,11 +76,11 @@ async function* reconnecting(connect: () => Chunks, options: SourceOptions, isWh
       }
       // A file or a playlist that was read to its end would only come again.
       if (isWhole()) return;
-      if (follow && received) report('restart', 'the sender closed the connection; waiting for it', 'info');
+      if (follow && received) report('restart', 'the sender closed the connection; waiting for it');
     } catch (error) {
       if (!isNetworkError(error) || signal().aborted) throw error;
       if (received) report('connection', `the connection broke (${error.message})`);
-      else if (follow && error.syscall !== 'listen') report('waiting', `not connected yet (${error.message})`, 'info');
+      else if (follow && error.syscall !== 'listen') report('waiting', `not connected yet (${error.message})`);
       else throw error;
     }
     if (!follow) return;

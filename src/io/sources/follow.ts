@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { CHUNK_SIZE, type Chunks, type SourceOptions } from '../input.js';
+import { CHUNK_SIZE, type Chunks, type SourceOptions } from '../source.js';
 
 /** In milliseconds. Polling works on network shares too, where change events do not. */
 const POLL = 10;
@@ -21,7 +21,7 @@ export async function* followFile(path: string, opened: number, options: SourceO
         yield buffer.subarray(0, size);
         await setImmediate();
       } else if (named && (named.ino !== fstatSync(fd).ino || named.size < position)) {
-        options.report('restart', 'the file was emptied or replaced, and is read from its start', 'info');
+        options.report('restart', 'the file was emptied or replaced, and is read from its start');
         const old = fd;
         fd = openSync(path, 'r');
         closeSync(old);

@@ -1,6 +1,6 @@
 import { createGunzip } from 'node:zlib';
-import { type Report, SourceError } from '../../base/source-error.js';
-import type { Chunks } from '../input.js';
+import { type Report, SourceError } from '../../base/problems.js';
+import type { Chunks } from '../source.js';
 
 /** Deflate packs at most 1032 to 1, so this bounds what one step can make. */
 const PIECE = 32 * 1024;

@@ -1,12 +1,10 @@
 import { createReadStream } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { concat } from '../../base/bytes.js';
-import { SourceError } from '../../base/source-error.js';
-import { decodeText } from '../../base/text-file.js';
+import { SourceError } from '../../base/problems.js';
+import { decodeText } from '../../base/text.js';
 import { type Playlist, parsePlaylist, type Segment } from '../../net/playlist.js';
-import { type Chunks, isAddress, type SourceOptions } from '../input.js';
-import { isNetworkError } from './address.js';
+import { type Chunks, isAddress, isNetworkError, readAll, type SourceOptions } from '../source.js';
 import { get } from './http.js';
 
 const MAX_PLAYLIST = 16 * 2 ** 20;
@@ -30,7 +28,7 @@ export async function* readPlaylist(text: Chunks, name: string, options: SourceO
     const { firstSequence, segments } = playlist;
     // A cache may serve a playlist that is one segment behind. Further back, the numbers have begun again.
     if (firstSequence + segments.length < next - 1) {
-      report('restart', 'the playlist began again', 'info');
+      report('restart', 'the playlist began again');
       next = firstSequence;
     } else if (firstSequence > next) {
       report('segment-loss', `${firstSequence - next} segments left the playlist before they were read`);
@@ -82,12 +80,7 @@ async function open({ uri, range }: Segment, base: URL, signal: AbortSignal): Re
 }
 
 async function parse(chunks: Chunks): Promise<Playlist> {
-  const parts: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of chunks) {
-    size += chunk.length;
-    if (size > MAX_PLAYLIST) throw new SourceError('the playlist is larger than 16 MiB. Check that it is one');
-    parts.push(new Uint8Array(chunk));
-  }
-  return parsePlaylist(decodeText(concat(parts)));
+  const bytes = await readAll(chunks, MAX_PLAYLIST);
+  if (!bytes) throw new SourceError('the playlist is larger than 16 MiB. Check that it is one');
+  return parsePlaylist(decodeText(bytes));
 }

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { IncomingMessage } from 'node:http';
-import { SourceError } from '../../base/source-error.js';
+import { SourceError } from '../../base/problems.js';
 import type { Segment } from '../../net/playlist.js';
-import type { Chunks } from '../input.js';
+import type { Chunks } from '../source.js';
 
 const MAX_REDIRECTS = 10;
 

@@ -1,5 +1,5 @@
 import { Socket } from 'node:net';
-import type { Chunks } from '../input.js';
+import type { Chunks } from '../source.js';
 
 const BUFFER_SIZE = 256 * 1024;
 

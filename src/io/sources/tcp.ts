@@ -1,8 +1,7 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
-import type { Chunks, SourceOptions } from '../input.js';
-import type { Endpoint } from './address.js';
+import type { Chunks, Endpoint, SourceOptions } from '../source.js';
 
 /** Connects to a sender, or with `?listen` takes one connection from it. */
 export async function* readTcp(endpoint: Endpoint, options: SourceOptions): Chunks {
@@ -15,9 +14,7 @@ export async function* readTcp(endpoint: Endpoint, options: SourceOptions): Chun
 async function accept({ host, port }: Endpoint, { signal, report }: SourceOptions): Promise<Socket> {
   const server = createServer().listen(port, host || undefined);
   server.maxConnections = 1;
-  server.on('listening', () =>
-    report('listening', `listening on port ${(server.address() as AddressInfo).port}`, 'info'),
-  );
+  server.on('listening', () => report('listening', `listening on port ${(server.address() as AddressInfo).port}`));
   try {
     const [socket] = await once(server, 'connection', { signal: signal() });
     return socket;

@@ -4,8 +4,7 @@ import { once } from 'node:events';
 import { setImmediate } from 'node:timers/promises';
 import { concat } from '../../base/bytes.js';
 import { DatagramStream } from '../../net/rtp.js';
-import type { Chunks, SourceOptions } from '../input.js';
-import type { Endpoint } from './address.js';
+import type { Chunks, Endpoint, SourceOptions } from '../source.js';
 
 /** The system's queue holds what arrives while output is being written. Systems differ in how much they allow. */
 const BUFFER_SIZES = [32, 6, 2].map((megabytes) => megabytes * 2 ** 20);
@@ -22,7 +21,7 @@ export async function* readUdp(endpoint: Endpoint, options: SourceOptions): Chun
   let wake = () => {};
   socket.on('message', (datagram, from) => {
     if (sender && (from.port !== sender.port || from.address !== sender.address)) {
-      report('restart', `the stream now comes from ${from.address}, port ${from.port}`, 'info');
+      report('restart', `the stream now comes from ${from.address}, port ${from.port}`);
     }
     sender = from;
     stream.push(datagram, performance.now());
@@ -33,7 +32,7 @@ export async function* readUdp(endpoint: Endpoint, options: SourceOptions): Chun
     wake();
   });
   signal.addEventListener('abort', () => wake());
-  report('listening', `listening on port ${socket.address().port}`, 'info');
+  report('listening', `listening on port ${socket.address().port}`);
   try {
     while (!signal.aborted) {
       const wait = stream.deadline - performance.now();

@@ -1,5 +1,5 @@
 import { concat } from '../../base/bytes.js';
-import type { Chunks, SourceOptions } from '../input.js';
+import { type Chunks, peek, type SourceOptions } from '../source.js';
 
 const HEAD_SIZE = 16;
 /** Enough for a gzipped capture that a server gzipped again. */
@@ -10,7 +10,8 @@ const CAPTURE_MARKS = ['\xa1\xb2\xc3\xd4', '\xd4\xc3\xb2\xa1', '\xa1\xb2\x3c\x4d
 export async function* unwrap(source: Chunks, name: string, options: SourceOptions, onWrapper?: () => void): Chunks {
   let chunks = source;
   for (let depth = 0; depth < MAX_DEPTH; depth++) {
-    const [head, whole] = await peek(chunks);
+    const [first, whole] = await peek(chunks, HEAD_SIZE);
+    const head = String.fromCharCode(...first);
     const isGzip = head.startsWith('\x1f\x8b\x08');
     if (isGzip) chunks = (await import('./gzip.js')).gunzip(whole, options.report);
     else if (CAPTURE_MARKS.includes(head.slice(0, 4))) chunks = readCapture(whole, options);
@@ -25,26 +26,6 @@ export async function* unwrap(source: Chunks, name: string, options: SourceOptio
     if (!isGzip) break;
   }
   yield* chunks;
-}
-
-/** The first bytes, a character each, and the chunks with those bytes still in them. */
-async function peek(chunks: Chunks): Promise<[string, Chunks]> {
-  const iterator = chunks[Symbol.asyncIterator]();
-  let head: Uint8Array = new Uint8Array(0);
-  while (head.length < HEAD_SIZE) {
-    const { done, value } = await iterator.next();
-    if (done) break;
-    head = head.length === 0 && value.length >= HEAD_SIZE ? value : concat([head, value]);
-  }
-  async function* whole(): Chunks {
-    try {
-      yield head;
-      yield* { [Symbol.asyncIterator]: () => iterator };
-    } finally {
-      await iterator.return?.();
-    }
-  }
-  return [String.fromCharCode(...head.subarray(0, HEAD_SIZE)), whole()];
 }
 
 async function* readCapture(chunks: Chunks, { flow = {}, report }: SourceOptions): Chunks {

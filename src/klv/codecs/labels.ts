@@ -1,6 +1,7 @@
 import { suggest } from '../../base/suggest.js';
 import { uintAt } from '../ber.js';
 import type { Codec } from '../codec.js';
+import { labelOrCode } from '../codec.js';
 import { encodeInteger } from './numbers.js';
 
 type Labels = Readonly<Record<number, string>>;
@@ -14,7 +15,7 @@ export function labelled(labels: Labels, codec: Codec<number>): Codec<string> {
     schema: { type: 'string', examples: Object.values(labels) },
     decode(bytes, context) {
       const code = codec.decode(bytes, context);
-      return code === null || context.numeric ? (code as null) : labelOf(labels, code);
+      return code === null ? null : labelOrCode(context, code, () => labelOf(labels, code));
     },
     encode: (value, context) => codec.encode(codeOf(labels, value), context),
   };
@@ -55,8 +56,8 @@ export function flags<const Name extends string>(names: readonly Name[], size = 
     decode(bytes, context) {
       const bits = uintAt(bytes, 0, bytes.length);
       if (bits >= 2 ** names.length) context.problem('item-value', 'reserved bits are set');
-      if (context.numeric) return bits as never;
-      return Object.fromEntries(names.map((name, bit) => [name, (bits & (1 << bit)) !== 0])) as Record<Name, boolean>;
+      const named = () => Object.fromEntries(names.map((name, bit) => [name, (bits & (1 << bit)) !== 0]));
+      return labelOrCode(context, bits, named) as Record<Name, boolean>;
     },
     encode(value) {
       if (typeof value !== 'object') return encodeInteger(value, size, false);

@@ -1,6 +1,6 @@
 import { toHex, viewOf } from '../../base/bytes.js';
 import { bigEndian, uintAt } from '../ber.js';
-import { type Codec, type DecodeContext, type Linear, rawAt } from '../codec.js';
+import { type Codec, type DecodeContext, type Linear, numberAt } from '../codec.js';
 
 /** A length in bytes: exactly this many, or as few as the value needs, up to `max`. */
 export type Size = number | { max: number };
@@ -72,8 +72,8 @@ function mapped(size: number, signed: boolean, min: number, max: number, special
     schema: { type: 'number' },
     range: [min, max],
     decode(bytes, context) {
-      const raw = rawAt(linear, bytes, 0);
-      return Number.isNaN(raw) ? context.special(special ?? 'reserved') : raw * scale + offset;
+      const value = numberAt(linear, bytes, 0, size);
+      return Number.isNaN(value) ? context.special(special ?? 'reserved') : value;
     },
     encode: (value) => bigEndian(Math.round((checkNumber(value, min, max, scale / 4) - offset) / scale), size),
     encodeSpecial: (name) => (name === special ? bigEndian(2 ** (8 * size - 1), size) : undefined),

@@ -1,7 +1,8 @@
 import { concat } from '../../base/bytes.js';
+import type { JsonSchema } from '../../base/values.js';
 import { Cursor, encodeBerLength, encodeOid } from '../ber.js';
-import type { Codec, DecodeContext, EncodeContext, Schema, ValueOf } from '../codec.js';
-import type { Decoder } from '../decode-set.js';
+import type { Codec, DecodeContext, EncodeContext, ValueOf } from '../codec.js';
+import type { Decoder } from '../decoder.js';
 import type { Encoder } from '../encode-set.js';
 import type { FieldsOf, SetDefinition } from '../set.js';
 
@@ -56,7 +57,7 @@ function writeMember<T>(name: string | number, codec: Delimited<T>, value: T | n
   return bytes;
 }
 
-export const nullable = (schema: Schema = {}): Schema =>
+export const nullable = (schema: JsonSchema = {}): JsonSchema =>
   schema.type ? { ...schema, type: [schema.type, 'null'].flat() } : schema;
 
 /** Values one after another, to the end. */
@@ -80,14 +81,16 @@ export function list<T>(codec: Delimited<T>): Codec<(T | null)[]> {
 /** Values that each have a BER length, to the end. */
 export const series = <T>(codec: Codec<T>) => list(withLength(codec));
 
-type Members = Record<string, Delimited<unknown>>;
-type Optionals<M extends Members> = { [Name in keyof M]: M[Name] extends { optional: true } ? Name : never }[keyof M];
-export type PackOf<M extends Members> = { [Name in Exclude<keyof M, Optionals<M>>]: ValueOf<M[Name]> | null } & {
+type PackCodecs = Record<string, Delimited<unknown>>;
+type Optionals<M extends PackCodecs> = {
+  [Name in keyof M]: M[Name] extends { optional: true } ? Name : never;
+}[keyof M];
+export type PackOf<M extends PackCodecs> = { [Name in Exclude<keyof M, Optionals<M>>]: ValueOf<M[Name]> | null } & {
   [Name in Optionals<M>]?: ValueOf<M[Name]> | null;
 };
 
 /** Members in a fixed order, without tags. An `open` pack may gain members, so bytes after the last are no fault. */
-export function pack<M extends Members>(members: M, { open = false } = {}): Codec<PackOf<M>> {
+export function pack<M extends PackCodecs>(members: M, { open = false } = {}): Codec<PackOf<M>> {
   const entries = Object.entries(members);
   return {
     get schema() {
@@ -125,7 +128,7 @@ export function pack<M extends Members>(members: M, { open = false } = {}): Code
 /** Gives another codec's value a new shape. */
 export function reshaped<A, B>(
   codec: Delimited<A>,
-  shape: { schema?: Schema; decode(value: A, context: DecodeContext): B; encode(value: B): A },
+  shape: { schema?: JsonSchema; decode(value: A, context: DecodeContext): B; encode(value: B): A },
 ): Delimited<B> {
   return {
     size: codec.size,
@@ -149,7 +152,7 @@ export function nested<S extends SetDefinition>(set: S | (() => S)): Codec<Field
     get set() {
       return resolve();
     },
-    decode: (bytes, context) => (context as Decoder).set(resolve(), bytes, 0, bytes.length) as FieldsOf<S>,
+    decode: (bytes, context) => (context as Decoder).set(resolve(), bytes) as FieldsOf<S>,
     encode: (value, context) => (context as Encoder).set(resolve(), value),
   };
 }

@@ -1,4 +1,5 @@
 import { LayoutError } from '../../base/bits.js';
+import { parseInstant } from '../../base/time.js';
 import type { Value } from './layout.js';
 import { mapped } from './numbers.js';
 
@@ -23,14 +24,19 @@ function clockCode(value: Value): number {
   return Number.parseInt(String(value).replaceAll(':', ''), 16);
 }
 
-/** The day since 1970, and the time of day as given. */
-function splitTime(value: Value): [number, string] {
-  const [, date, clock] = /^(\d{4}-\d\d-\d\d)[ T](..:..:..)Z?$/.exec(String(value)) ?? [];
-  const seconds = Date.parse(date) / 1000;
-  if (Number.isNaN(seconds) || !showTime(seconds).startsWith(date)) {
+/** Seconds since 1970. */
+function secondsOf(text: string, value: Value): number {
+  try {
+    return Number(parseInstant(text)) / 1e6;
+  } catch {
     throw new LayoutError(`expected YYYY-MM-DD hh:mm:ss, not ${JSON.stringify(value)}`);
   }
-  return [seconds / DAY, clock];
+}
+
+/** The day since 1970, and the time of day as given, whose digits need not be decimal. */
+function splitTime(value: Value): [number, string] {
+  const [, date, clock] = /^(.*)[ T](..:..:..)Z?$/.exec(String(value)) ?? [];
+  return [secondsOf(`${date} 00:00:00`, value) / DAY, clock];
 }
 
 /** UTC as a modified Julian date and six decimal digits. */
@@ -60,8 +66,5 @@ export const gpsTime = (name: string) =>
     name,
     32,
     (code) => showTime(GPS_EPOCH + code),
-    (value) => {
-      const [day, clock] = splitTime(value);
-      return day * DAY + Date.parse(`1970-01-01T${clock}Z`) / 1000 - GPS_EPOCH;
-    },
+    (value) => secondsOf(String(value), value) - GPS_EPOCH,
   );

@@ -1,7 +1,6 @@
 import { crc32 } from '../../base/checksums.js';
-import { type Notify, warning } from '../../base/notice.js';
-import { SectionAssembler } from '../../transport/sections.js';
-import { NULL_PID, PACKET_SIZE } from '../../transport/sync.js';
+import { type Notify, noticeOf } from '../../base/problems.js';
+import type { Observer } from '../../transport/observer.js';
 import { hasCrc } from './index.js';
 
 /** Beyond this many, all are forgotten, and each is passed on once more. */
@@ -18,9 +17,10 @@ function identity(section: Uint8Array): string {
   return [tableId, section[3], section[4], section[5] & 1, section[6], ...section.subarray(8, 8 + more)].join();
 }
 
-/** Finds the sections on every PID, and passes on each sound one that is new or has changed. */
-export class SectionCollector {
-  private readonly pids = new Map<number, { assembler: SectionAssembler; counter: number; sound: boolean }>();
+/** Observes the sections of every PID, and passes on each sound one that is new or has changed. */
+export class SectionCollector implements Observer {
+  /** The PIDs that have had a sound section. */
+  private readonly sound = new Set<number>();
   private readonly seen = new Map<string, number>();
 
   /** `section` holds only during the call. */
@@ -30,43 +30,14 @@ export class SectionCollector {
     private readonly wants: (pid: number) => boolean = () => true,
   ) {}
 
-  /** Takes the TS packet at `bytes[at]`, whose place in the input is `offset`. */
-  readonly packet = (bytes: Uint8Array, at: number, offset: number): void => {
-    const pid = ((bytes[at + 1] << 8) | bytes[at + 2]) & NULL_PID;
-    const control = bytes[at + 3];
-    const start = control & 0x20 ? at + 5 + bytes[at + 4] : at + 4;
-    const end = at + PACKET_SIZE;
-    const isReadable = bytes[at + 1] < 0x80 && (control & 0xd0) === 0x10 && start < end;
-    if (!isReadable || pid === NULL_PID || !this.wants(pid)) return;
-    const unitStart = (bytes[at + 1] & 0x40) !== 0;
-    if (unitStart && bytes[start] === 0 && bytes[start + 1] === 0 && bytes[start + 2] === 1) {
-      this.pids.delete(pid);
-      return;
-    }
-    const state = this.pids.get(pid) ?? (unitStart ? this.follow(pid) : undefined);
-    if (!state) return;
-    const step = (control - state.counter) & 15;
-    state.counter = control;
-    // A repeated first packet does no harm, and some senders never advance the counter.
-    if (step === 0 && !unitStart) return;
-    if (step !== 1) state.assembler.reset();
-    state.assembler.push(bytes, start, end, unitStart, offset);
-  };
-
-  private follow(pid: number) {
-    const assembler = new SectionAssembler((section, offset) => {
-      const checked = hasCrc(section);
-      const sum = crc32(section);
-      if (section[0] === STUFFING_TABLE_ID) return;
-      // On other PIDs, only a CRC tells a section from noise.
-      if (sum === 0 || (!checked && state.sound)) {
-        state.sound = true;
-        this.offer(section, pid, offset);
-      } else if (state.sound) this.notify(warning('psi-crc', 'a section fails its CRC, and is left out', offset, pid));
-    });
-    const state = { assembler, counter: 0, sound: isTablePid(pid) };
-    this.pids.set(pid, state);
-    return state;
+  section(section: Uint8Array, pid: number, offset: number): void {
+    if (section[0] === STUFFING_TABLE_ID || !this.wants(pid)) return;
+    // On other PIDs, only a CRC tells a section from noise.
+    const isTables = isTablePid(pid) || this.sound.has(pid);
+    if (crc32(section) === 0 || (isTables && !hasCrc(section))) {
+      this.sound.add(pid);
+      this.offer(section, pid, offset);
+    } else if (isTables) this.notify(noticeOf('psi-crc', 'a section fails its CRC, and is left out', offset, pid));
   }
 
   private offer(section: Uint8Array, pid: number, offset: number): void {

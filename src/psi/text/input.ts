@@ -1,6 +1,6 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { LayoutError, within } from '../../base/bits.js';
-import { textDecoderFor } from '../../base/text-file.js';
+import { textDecoderFor } from '../../base/text.js';
 import { asValues, type Values } from '../layout/layout.js';
 import { type Element, elementToSection } from './tree.js';
 

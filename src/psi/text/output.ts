@@ -1,4 +1,4 @@
-import { printable } from '../../base/terminal.js';
+import { escapeXml, printable } from '../../base/text.js';
 import type { Values } from '../layout/layout.js';
 import { type Element, sectionToElement } from './tree.js';
 
@@ -7,10 +7,6 @@ export interface TablesFormat {
   section(section: Values): string;
   foot: string;
 }
-
-const ENTITIES: Record<string, string | undefined> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
-const escapeXml = (text: string) =>
-  text.replace(/[&<>"\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (found) => ENTITIES[found] ?? `&#${found.charCodeAt(0)};`);
 
 function xml({ name, attributes, children, text }: Element, indent: string): string {
   const pairs = Object.entries(attributes).map(([key, value]) => ` ${key}="${escapeXml(value)}"`);

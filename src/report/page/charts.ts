@@ -1,6 +1,7 @@
 import uPlot from 'uplot';
-import { type Channel, formatClock, lastAtOrBefore, type Moment, type Telemetry } from '../model.js';
-import type { Cursor } from './cursor.js';
+import { lastAtOrBefore } from '../../base/values.js';
+import { type Channel, formatClock, type PagePoint, type Telemetry } from '../model.js';
+import type { Playhead } from './cursor.js';
 import { byId, element } from './dom.js';
 
 interface Line {
@@ -8,7 +9,7 @@ interface Line {
   values: (number | null)[];
   /** Drawn against a compass scale at the right. */
   compass?: boolean;
-  read(moment: Moment | undefined, time: number): number | undefined;
+  read(moment: PagePoint | undefined, time: number): number | undefined;
 }
 
 const TONES = ['sensor', 'center', 'footprint'];
@@ -22,15 +23,15 @@ const colour = (name: string) => () => getComputedStyle(document.documentElement
 /** Four charts on one time axis. A click seeks, a drag zooms them all, and a double click zooms out. */
 export class Charts {
   private readonly plots: uPlot[] = [];
-  private readonly updates: ((moment: Moment | undefined) => void)[] = [];
-  private moment: Moment | undefined;
+  private readonly updates: ((moment: PagePoint | undefined) => void)[] = [];
+  private moment: PagePoint | undefined;
 
   constructor(
     { moments, rate }: Telemetry,
-    private readonly cursor: Cursor,
+    private readonly cursor: Playhead,
   ) {
     // An empty point in each gap breaks the lines there.
-    const points = moments.flatMap((moment, at): Moment[] =>
+    const points = moments.flatMap((moment, at): PagePoint[] =>
       moment.afterGap && at > 0 ? [{ time: (moments[at - 1].time + moment.time) / 2 }, moment] : [moment],
     );
     const times = points.map((point) => point.time);
@@ -51,7 +52,7 @@ export class Charts {
     this.add('Packet rate', ' /s', rate[0], [{ label: 'KLV', values: rate[1], read }], true);
   }
 
-  show(moment: Moment | undefined): void {
+  show(moment: PagePoint | undefined): void {
     this.moment = moment;
     for (const update of this.updates) update(moment);
   }

@@ -1,9 +1,10 @@
-import { formatClock, lastAtOrBefore, type Moment } from '../model.js';
-import type { Cursor } from './cursor.js';
+import { lastAtOrBefore } from '../../base/values.js';
+import { formatClock, type PagePoint } from '../model.js';
+import type { Playhead } from './cursor.js';
 import { byId } from './dom.js';
 
 /** The play button, the seek bar and the keys. */
-export function addControls(cursor: Cursor, moments: Moment[]): void {
+export function addControls(cursor: Playhead, moments: PagePoint[]): void {
   const seek = byId<HTMLInputElement>('seek');
   Object.assign(seek, { min: cursor.start, max: cursor.end });
   seek.oninput = () => cursor.seek(seek.valueAsNumber);

@@ -1,5 +1,5 @@
 /** The one moment that all parts of the page show. */
-export class Cursor {
+export class Playhead {
   time: number;
   playing = false;
   /** Set while a video tells the time, so that playing need not count it. */

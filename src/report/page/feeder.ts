@@ -1,5 +1,5 @@
-import { lastAtOrBefore } from '../model.js';
-import { describeTrack, type Frame, HEADROOM, readFrames, toFragment } from './remux.js';
+import { lastAtOrBefore } from '../../base/values.js';
+import { type AccessUnit, describeTrack, HEADROOM, readFrames, toFragment } from './remux.js';
 
 /** Seconds of video held ahead of the cursor and behind it. */
 const AHEAD = 6;
@@ -108,7 +108,7 @@ export class Feeder {
     return buffer;
   }
 
-  private async append(frames: Frame[]): Promise<void> {
+  private async append(frames: AccessUnit[]): Promise<void> {
     if (!this.buffer || frames.length === 0) return;
     for (const box of toFragment(frames)) await this.change(this.buffer, (buffer) => buffer.appendBuffer(box));
   }
@@ -126,7 +126,7 @@ export class Feeder {
     await once(buffer, 'updateend');
   }
 
-  private async fetchFrames(chunk: number): Promise<Frame[]> {
+  private async fetchFrames(chunk: number): Promise<AccessUnit[]> {
     const response = await fetch(`video/${this.pid}/${chunk}`).catch(() => {
       throw new Error('klvdump view is no longer running');
     });

@@ -1,6 +1,6 @@
 import * as L from 'leaflet';
-import type { LatLon, Moment } from '../model.js';
-import type { Cursor } from './cursor.js';
+import type { LatLon, PagePoint } from '../model.js';
+import type { Playhead } from './cursor.js';
 import { byId, element } from './dom.js';
 import { addGraticule, landLayer, unwrap } from './world.js';
 
@@ -28,8 +28,8 @@ export class FlightMap {
   private readonly meridian: number;
 
   constructor(
-    moments: Moment[],
-    private readonly cursor: Cursor,
+    moments: PagePoint[],
+    private readonly cursor: Playhead,
     tiles?: string,
   ) {
     const { map } = this;
@@ -60,7 +60,7 @@ export class FlightMap {
     new ResizeObserver(() => map.invalidateSize()).observe(byId('map'));
   }
 
-  show(moment: Moment | undefined, targets: LatLon[]): void {
+  show(moment: PagePoint | undefined, targets: LatLon[]): void {
     const { aircraft, arrow, seen } = this;
     const [sensor, center] = [moment?.sensor, moment?.center].map((point) => point && this.place(point));
     seen.clearLayers();
@@ -100,7 +100,7 @@ export class FlightMap {
   }
 
   /** A track, broken where telemetry or the position is missing. */
-  private lines(moments: Moment[], kind: 'sensor' | 'center'): LatLon[][] {
+  private lines(moments: PagePoint[], kind: 'sensor' | 'center'): LatLon[][] {
     const lines: LatLon[][] = [];
     moments.forEach((moment, at) => {
       const point = moment[kind];
@@ -111,7 +111,7 @@ export class FlightMap {
     return lines;
   }
 
-  private seekNear(moments: Moment[], click: L.Point): void {
+  private seekNear(moments: PagePoint[], click: L.Point): void {
     let nearest = { pixels: 20, time: this.cursor.time };
     for (const { sensor, time } of moments) {
       const pixels = sensor ? this.map.latLngToContainerPoint(this.place(sensor)).distanceTo(click) : Infinity;

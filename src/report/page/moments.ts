@@ -1,9 +1,11 @@
-import { GAP, lastAtOrBefore, type Moment, type Telemetry, type Track } from '../model.js';
+import { GAP } from '../../base/time.js';
+import { lastAtOrBefore } from '../../base/values.js';
+import type { PagePoint, PageTrack, Telemetry } from '../model.js';
 
 export interface Found {
-  track: Track;
+  track: PageTrack;
   index: number;
-  moment: Moment;
+  moment: PagePoint;
   /** False where thinning may have left out a later record. */
   exact: boolean;
 }
@@ -13,11 +15,12 @@ const SLACK = 0.002;
 /** Full-rate records are asked for in windows of this many seconds. */
 const WINDOW = 10;
 
-const indexAt = (track: Track, time: number) => lastAtOrBefore(track.moments, time + SLACK, (moment) => moment.time);
+const indexAt = (track: PageTrack, time: number) =>
+  lastAtOrBefore(track.moments, time + SLACK, (moment) => moment.time);
 
 /** Finds the record in force at a time. */
 export class Moments {
-  private readonly windows = new Map<number, Track | undefined>();
+  private readonly windows = new Map<number, PageTrack | undefined>();
   private loading = false;
 
   /** With `served`, what thinning left out is fetched as needed. */
@@ -38,7 +41,7 @@ export class Moments {
     return { track, index, moment, exact: whole || track === detail };
   }
 
-  private detailAt(time: number): Track | undefined {
+  private detailAt(time: number): PageTrack | undefined {
     const window = Math.floor((time + SLACK) / WINDOW);
     for (const held of this.windows.keys()) if (Math.abs(held - window) > 2) this.windows.delete(held);
     const missing = [window, window + 1].find((wanted) => !this.windows.has(wanted));
@@ -50,7 +53,7 @@ export class Moments {
     if (!this.served) return;
     this.loading = true;
     const track = await fetch(`records/${this.served.stream}/${window * WINDOW}/${(window + 1) * WINDOW}`)
-      .then((response) => response.json() as Promise<Track>)
+      .then((response) => response.json() as Promise<PageTrack>)
       // The thinned records still serve.
       .catch(() => undefined);
     this.windows.set(window, track);

@@ -1,23 +1,23 @@
 import { type Box, type PageData, TARGET_LIFETIME, type Telemetry } from '../model.js';
 import { Charts } from './charts.js';
 import { addControls, addTheme } from './controls.js';
-import { Cursor } from './cursor.js';
+import { Playhead } from './cursor.js';
 import { byId } from './dom.js';
 import { FlightMap } from './map.js';
 import { Moments } from './moments.js';
 import { showFields, showFindings, showHeader } from './panels.js';
 
 /** Adds the video, and gives back what draws boxes over it. */
-export type AddPicture = (data: PageData, stream: Telemetry, cursor: Cursor) => (boxes: Box[]) => void;
+export type AddPicture = (data: PageData, stream: Telemetry, cursor: Playhead) => (boxes: Box[]) => void;
 
 export function startPage(addPicture?: AddPicture): void {
   const data: PageData = JSON.parse(byId('flight').textContent ?? '');
   const stream = data.streams[Number(/stream=(\d+)/.exec(location.hash)?.[1])] ?? data.streams[0];
-  const cursor = new Cursor(data.start, data.end);
+  const cursor = new Playhead(data.start, data.end);
   const redraw = () => cursor.move(cursor.time);
   // Targets may travel in a stream of their own.
   const others = data.streams.filter(
-    (other) => other !== stream && other.standard === 'ST 0903' && other.program === stream.program,
+    (other) => other !== stream && other.targetsOnly && other.program === stream.program,
   );
   const sources = [stream, ...others].map(
     (source) => new Moments(source, data.videos && { stream: data.streams.indexOf(source), onLoad: redraw }),

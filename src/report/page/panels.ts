@@ -1,6 +1,6 @@
 import { rowAt } from '../columns.js';
 import { formatClock, type PageData, type PageFinding, type Scalar, type Telemetry } from '../model.js';
-import type { Cursor } from './cursor.js';
+import type { Playhead } from './cursor.js';
 import { byId, element, percent, term } from './dom.js';
 import type { Found } from './moments.js';
 
@@ -24,7 +24,7 @@ export function showHeader({ name, markings, streams }: PageData, stream: Teleme
 }
 
 /** The verdict, the list of findings, and a lane on the timeline for each severity. */
-export function showFindings(findings: PageFinding[], cursor: Cursor): void {
+export function showFindings(findings: PageFinding[], cursor: Playhead): void {
   const counts: string[] = [];
   for (const severity of SEVERITIES) {
     const group = findings.filter((finding) => finding.severity === severity);
@@ -39,7 +39,7 @@ export function showFindings(findings: PageFinding[], cursor: Cursor): void {
   byId('verdict').textContent = counts.join(', ') || 'Check passed';
 }
 
-function listed({ rule, severity, count, message, cause, span }: PageFinding, cursor: Cursor): HTMLElement {
+function listed({ rule, severity, count, message, cause, span }: PageFinding, cursor: Playhead): HTMLElement {
   const when = span ? [...new Set(span.map((time) => formatClock(time, 1)))].join(' – ') : '';
   const place = [count > 1 ? `${count}×` : '', when].filter(Boolean).join(', ');
   const head = [element('span', `badge ${severity}`, severity), element('b', '', rule), place];
@@ -49,7 +49,7 @@ function listed({ rule, severity, count, message, cause, span }: PageFinding, cu
   return element('li', '', button);
 }
 
-function marked({ rule, message, span }: PageFinding, cursor: Cursor): HTMLElement[] {
+function marked({ rule, message, span }: PageFinding, cursor: Playhead): HTMLElement[] {
   if (!span) return [];
   const [from, to] = span.map((time) => Math.min(Math.max((time - cursor.start) / (cursor.end - cursor.start), 0), 1));
   const mark = element('button', to > from ? 'spread' : '');

@@ -1,5 +1,5 @@
 import type { Box } from '../model.js';
-import type { Cursor } from './cursor.js';
+import type { Playhead } from './cursor.js';
 import { byId, element, percent } from './dom.js';
 import { Feeder } from './feeder.js';
 import type { AddPicture } from './page.js';
@@ -48,7 +48,7 @@ class Player {
   private failedAt = 0;
 
   constructor(
-    private readonly cursor: Cursor,
+    private readonly cursor: Playhead,
     private readonly createFeeder: (video: HTMLVideoElement) => Feeder,
   ) {
     const { video } = this;

@@ -15,7 +15,7 @@ const INSTANT_RECOVERY: NalUnit = {
 };
 const ticks = (seconds: number) => Math.round((seconds + HEADROOM) * 90_000);
 
-export interface Frame {
+export interface AccessUnit {
   /** Seconds. */
   pts: number;
   dts: number;
@@ -25,10 +25,10 @@ export interface Frame {
 }
 
 /** The frames of a chunk as the server sends it. */
-export function readFrames(chunk: ArrayBuffer): Frame[] {
+export function readFrames(chunk: ArrayBuffer): AccessUnit[] {
   const view = new DataView(chunk);
   const parser = new H264Stream();
-  const frames: Frame[] = [];
+  const frames: AccessUnit[] = [];
   let nals: NalUnit[] = [];
   parser.on('data', (nal) => nals.push(isRecoveryPoint(nal) ? INSTANT_RECOVERY : nal));
   for (let at = 0; at < chunk.byteLength; ) {
@@ -54,8 +54,8 @@ function isRecoveryPoint({ nalUnitTypeCode, data }: NalUnit): boolean {
 const isEntry = (nal: NalUnit) => nal.nalUnitTypeCode === NAL.idr || nal === INSTANT_RECOVERY;
 
 /** The parameter sets among some frames, as an MP4 track and its media type. */
-export function describeTrack(frames: Frame[]) {
-  const ofType = (frame: Frame | undefined, type: number) =>
+export function describeTrack(frames: AccessUnit[]) {
+  const ofType = (frame: AccessUnit | undefined, type: number) =>
     frame?.nals.filter((nal) => nal.nalUnitTypeCode === type) ?? [];
   const [[sps], pps] = [NAL.sps, NAL.pps].map((type) =>
     ofType(
@@ -70,7 +70,7 @@ export function describeTrack(frames: Frame[]) {
 }
 
 /** One fragment of MP4. */
-export function toFragment(frames: Frame[]): Uint8Array<ArrayBuffer>[] {
+export function toFragment(frames: AccessUnit[]): Uint8Array<ArrayBuffer>[] {
   let duration = 3000;
   const gop = frames.map(({ pts, dts, nals, keyFrame }, at) => {
     if (frames[at + 1]) duration = Math.max(ticks(frames[at + 1].dts) - ticks(dts), 1);

@@ -1,0 +1,110 @@
+import { gravityOf, type Notice, type Notify } from '../base/problems.js';
+import { Scanner, type ScannerOptions } from '../flight/scanner.js';
+import { displayName, Reader, type ReaderOptions } from '../io/reader.js';
+import { type Chunks, isAddress } from '../io/source.js';
+import { Failure, inputFailure } from './failure.js';
+import type { Log } from './log.js';
+import { type Progress, showProgress } from './progress.js';
+
+export interface LiveFlags extends Pick<ReaderOptions, 'follow' | 'flow' | 'duration' | 'timeout'> {
+  count?: number;
+}
+
+/** How a command reads one input. */
+export interface ReadContext extends Omit<LiveFlags, 'count'>, Pick<ReaderOptions, 'onInterrupt'> {
+  log: Log;
+  /** Takes the notices, in place of the log. */
+  notify?: Notify;
+}
+
+/** An input of a command: the reader, with a progress bar, its damage in the log, and its name in any error. */
+export class Input implements Chunks {
+  readonly name: string;
+  readonly reader: Reader;
+  /** Whether we chose to stop, so that the stream is not at fault for what follows. */
+  isOver = () => false;
+  private readonly told = new Set<string>();
+
+  constructor(
+    private readonly path: string,
+    private readonly context: ReadContext,
+  ) {
+    this.name = displayName(path);
+    this.reader = new Reader(path, { ...context, blocking: true, notify: this.notify });
+  }
+
+  readonly notify = (notice: Notice): void => {
+    const { code, level, message } = notice;
+    const { log, notify, follow } = this.context;
+    const { news } = gravityOf(code);
+    if (this.isOver() || (this.reader.stopped && code === 'truncated')) return;
+    if (!news) notify ? notify(notice) : log.count(notice);
+    // The summary of a live run may be hours away.
+    if (this.told.has(code) || !(follow || isAddress(this.path))) return;
+    this.told.add(code);
+    log.say(level, `${this.name}: ${news ? '' : `${code}: `}${message}`);
+  };
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+    const { reader, name } = this;
+    let progress: Progress | undefined;
+    try {
+      for await (const chunk of reader) {
+        yield chunk;
+        progress ??= showProgress(reader.size, this.context.log);
+        progress.update(reader.bytesRead);
+      }
+    } catch (error) {
+      throw inputFailure(name, error);
+    } finally {
+      progress?.clear();
+    }
+    if (reader.stopped && reader.bytesRead === 0) {
+      throw new Failure(`${name}: no data arrived (${reader.stopped}). Check the sender and any firewall.`, 1);
+    }
+  }
+
+  /** Runs what makes sense of the bytes, and names the input in its refusal. */
+  async read<T>(job: () => Promise<T>): Promise<T> {
+    try {
+      return await job();
+    } catch (error) {
+      throw inputFailure(this.name, error);
+    }
+  }
+}
+
+export interface ScanContext extends ReadContext {
+  /** Called when a chunk is used up. If the next `mayWait`, this is the moment to flush output. */
+  afterChunk?(mayWait: boolean): void;
+  /** Whether to stop before the end. The scanner is then not ended, so nothing is reported as cut off. */
+  done?(): boolean;
+}
+
+/** Reads one input through a scanner. Notices are counted in the log, unless `options` takes them. */
+export function scan(path: string, options: ScannerOptions, context: ScanContext): Promise<Scanner> {
+  const { afterChunk, done = () => false, onInterrupt = () => {} } = context;
+  const input = new Input(path, { ...context, onInterrupt, notify: options.onNotice });
+  const { reader } = input;
+  const scanner = new Scanner({ ...options, onNotice: input.notify });
+  input.isOver = done;
+  return input.read(async () => {
+    for await (const chunk of input) {
+      scanner.push(chunk);
+      afterChunk?.(reader.size === undefined);
+      if (done()) return scanner;
+    }
+    scanner.end();
+    if (reader.stopped) context.log.say('info', `${input.name}: stopped: ${reader.stopped}`);
+    return scanner;
+  });
+}
+
+/** Whether Ctrl-C has ended an input, so that the rest of several are not begun. */
+export class Interrupt {
+  happened = false;
+
+  readonly onInterrupt = (): void => {
+    this.happened = true;
+  };
+}

@@ -1,0 +1,81 @@
+import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { CHUNK_SIZE, type Chunks, isAddress, type SourceOptions } from '../source.js';
+import { unwrap } from './unwrap.js';
+
+/** Bytes from anywhere. */
+export interface Opened {
+  /** Known for a regular file that is read as it is. */
+  size?: number;
+  /** Whether it may have no end of its own. */
+  live: boolean;
+  chunks: Chunks;
+}
+
+/** Synchronous reads are the fastest, but timers and signals need a turn now and then. */
+const CHUNKS_PER_TURN = 32;
+
+/** Opens a path, an address, or standard input for `-`. Gzip, captures and playlists give the stream inside them. */
+export async function open(source: string | URL, options: SourceOptions): Promise<Opened> {
+  const name = source instanceof URL && source.protocol === 'file:' ? fileURLToPath(source) : String(source);
+  if (isAddress(name)) {
+    return { live: true, chunks: (await import('./address.js')).readAddress(name, options) };
+  }
+  const isStdin = name === '-';
+  const fd = isStdin ? 0 : openSync(name, 'r');
+  const stats = fstatSync(fd);
+  const follows = Boolean(options.follow) && stats.isFile() && !isStdin;
+  const isPipe = stats.isFIFO() || stats.isSocket();
+  let chunks: Chunks;
+  if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
+  else if (isPipe) chunks = (await import('./pipe.js')).readPipe(fd, options.signal());
+  else chunks = readChunks(fd, stats.isFile(), options.blocking ?? false);
+  const input: Opened = {
+    size: stats.isFile() && !follows ? stats.size : undefined,
+    live: follows || isPipe,
+    chunks: unwrap(chunks, name, options, () => {
+      input.size = undefined;
+    }),
+  };
+  return input;
+}
+
+async function* readChunks(fd: number, isFile: boolean, blocking: boolean): AsyncGenerator<Uint8Array> {
+  const buffer = new Uint8Array(CHUNK_SIZE);
+  try {
+    for (let count = 1; ; count++) {
+      // A device can block for good, which would keep a signal from its handler.
+      const mayBlock = blocking && (isFile || process.listenerCount('SIGINT') === 0);
+      const size = mayBlock ? readNow(fd, buffer) : await readLater(fd, buffer);
+      if (size === 0) return;
+      if (size > 0) yield buffer.subarray(0, size);
+      else await new Promise((resume) => setTimeout(resume, 2));
+      if (count % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
+    }
+  } finally {
+    if (fd !== 0) closeSync(fd);
+  }
+}
+
+/** The count of bytes read, or -1 if a pipe that does not block has none yet. */
+function readNow(fd: number, buffer: Uint8Array): number {
+  try {
+    return readSync(fd, buffer, 0, buffer.length, null);
+  } catch (error) {
+    return countForError(error);
+  }
+}
+
+function readLater(fd: number, buffer: Uint8Array): Promise<number> {
+  return new Promise<number>((resolve, reject) => {
+    read(fd, buffer, 0, buffer.length, null, (error, size) => (error ? reject(error) : resolve(size)));
+  }).catch(countForError);
+}
+
+function countForError(error: unknown): number {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'EAGAIN') return -1;
+  // Windows reports the end of a pipe as an error.
+  if (code === 'EOF') return 0;
+  throw error;
+}

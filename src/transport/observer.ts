@@ -1,0 +1,37 @@
+import type { PesHeader } from './pes-header.js';
+import type { Program } from './programs.js';
+import type { Stream } from './stream.js';
+
+/** Hooks for those who want more than the KLV. Arguments hold only during the call. */
+export interface Observer {
+  /** `count` TS packets of one PID, `stride` bytes apart, after the other hooks have heard of what is in them. */
+  packets?(bytes: Uint8Array, at: number, count: number, stride: number, offset: number): void;
+  /** Each section, on any PID. Its CRC is not checked. */
+  section?(section: Uint8Array, pid: number, offset: number): void;
+  /** Each arrival of a PAT or PMT, repeats too. */
+  table?(pid: number, tableId: number, offset: number, program: number | null): void;
+  /** A new or changed PMT. */
+  program?(program: Program, offset: number): void;
+  /** `pcr` is the 90 kHz base. */
+  pcr?(pid: number, pcr: number, discontinuity: boolean, offset: number): void;
+  /** The start of each PES, on any PID. */
+  pes?(stream: Stream, header: PesHeader): void;
+  /** Each timed PES of a program's main video, with its PTS on the records' `time` axis. */
+  frame?(stream: Stream, header: PesHeader, time: number, epoch: number): void;
+  /** The first bytes of each video PES, and the next for as long as it returns true. The rest is skipped, which is fast. */
+  video?(stream: Stream, bytes: Uint8Array, start: number, end: number): boolean;
+}
+
+const HOOKS = ['packets', 'section', 'table', 'program', 'pcr', 'pes', 'frame', 'video'] as const;
+
+/** One observer that tells each of these in turn. */
+export function joinObservers(...observers: Observer[]): Observer {
+  const joined = HOOKS.map((name) => {
+    const hooks = observers.flatMap(
+      (observer) => (observer[name] as ((...args: unknown[]) => unknown) | undefined)?.bind(observer) ?? [],
+    );
+    const all = (...args: unknown[]) => hooks.reduce((wanted, hook) => hook(...args) === true || wanted, false);
+    return [name, hooks.length > 1 ? all : hooks[0]];
+  });
+  return Object.fromEntries(joined);
+}
