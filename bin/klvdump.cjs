@@ -18,7 +18,7 @@ function load(id) {
   // The build makes each bundle ASCII, and wraps it in a function.
   scripts[filename] = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
   const bundle = { exports: {} };
-  scripts[filename].runInThisContext()(load, bundle);
+  scripts[filename].runInThisContext()(load, bundle, bundle.exports);
   return bundle.exports;
 }
 

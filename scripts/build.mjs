@@ -5,14 +5,25 @@ import { build } from 'esbuild';
 import { PAGE_PACKAGES } from './build-page.mjs';
 import { bundleCommand } from './bundle.mjs';
 
-// A plain dump must not pay for parsing the other commands, nor they for the page, so each is a bundle of its own.
+// A command reads and compiles only what it runs. So the plain dump, the other commands, the page, and each large
+// package that few commands need are bundles of their own.
+const ENTRIES = {
+  main: 'src/cli/main.ts',
+  plain: 'src/cli/plain.ts',
+  program: 'src/cli/program.ts',
+  'page-assets': 'src/cli/page-assets.ts',
+};
+const PACKAGES = ['ajv', 'm3u8-parser', 'csv-parse/sync', 'fast-xml-parser', '@streamparser/json'];
+const bundleOf = (name) => name.replace(/\W+/g, '-').replace(/^-/, '');
 const bundlesApart = {
   name: 'bundles-apart',
   setup: (bundler) =>
-    bundler.onResolve({ filter: /^\.\/(program|page-assets)\.js$/ }, ({ path }) => ({
-      path: path.replace('.js', '.cjs'),
-      external: true,
-    })),
+    bundler.onResolve({ filter: /./ }, ({ path, kind }) => {
+      const name = PACKAGES.includes(path)
+        ? bundleOf(path)
+        : Object.keys(ENTRIES).find((each) => path === `./${each}.js`);
+      return name && kind !== 'entry-point' ? { path: `./${name}.cjs`, external: true } : undefined;
+    }),
 };
 
 function notice(folder) {
@@ -23,7 +34,7 @@ function notice(folder) {
 
 rmSync('dist', { recursive: true, force: true });
 const folders = await bundleCommand({
-  entryPoints: ['src/cli/main.ts', 'src/cli/program.ts', 'src/cli/page-assets.ts'],
+  entryPoints: { ...ENTRIES, ...Object.fromEntries(PACKAGES.map((name) => [bundleOf(name), name])) },
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   plugins: [bundlesApart],
@@ -34,7 +45,7 @@ for (const file of readdirSync('dist')) {
     /[^\0-\x7f]/g,
     (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
-  writeFileSync(`dist/${file}`, `(function (require, module) {${code}\n})`);
+  writeFileSync(`dist/${file}`, `(function (require, module, exports) {${code}\n})`);
 }
 const bundled = [...folders, ...PAGE_PACKAGES.map((name) => `node_modules/${name}`)];
 const notices = [...new Set(bundled.map(notice))].sort();

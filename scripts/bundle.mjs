@@ -3,8 +3,21 @@ import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildPage } from './build-page.mjs';
 
+// Commander can start other programs, and Chalk can guess what a terminal shows. We ask for neither, and the modules
+// of Node that they would load take longer than a short dump.
+const unusedModules = {
+  name: 'unused-modules',
+  setup(bundler) {
+    const isUnused = ({ path, importer }) => path === '#supports-color' || importer.includes('commander');
+    bundler.onResolve({ filter: /^(node:child_process|#supports-color)$/ }, (found) =>
+      isUnused(found) ? { path: found.path, namespace: 'unused' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'export default {};' }));
+  },
+};
+
 /** Bundles the command for Node, and returns the folders of the packages that went into it. */
-export async function bundleCommand(options) {
+export async function bundleCommand({ plugins = [], ...options }) {
   const { metafile } = await build({
     bundle: true,
     platform: 'node',
@@ -19,6 +32,7 @@ export async function bundleCommand(options) {
       VERSION: JSON.stringify(JSON.parse(readFileSync('package.json', 'utf8')).version),
     },
     metafile: true,
+    plugins: [unusedModules, ...plugins],
     logLevel: 'warning',
     ...options,
   });

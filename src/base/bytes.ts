@@ -47,16 +47,26 @@ export function sameBytes(a: Uint8Array, aAt: number, b: Uint8Array, bAt: number
   return true;
 }
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+/** The same, four bytes at a time. */
+export function sameInViews(a: DataView, aAt: number, b: DataView, bAt: number, length: number): boolean {
+  if (length < 4) {
+    for (let i = 0; i < length; i++) if (a.getUint8(aAt + i) !== b.getUint8(bAt + i)) return false;
+    return true;
+  }
+  for (let i = 0; i + 4 < length; i += 4) if (a.getInt32(aAt + i, true) !== b.getInt32(bAt + i, true)) return false;
+  return a.getInt32(aAt + length - 4, true) === b.getInt32(bAt + length - 4, true);
 }
 
-/** Copies a short run. Unlike `set(subarray())`, it allocates nothing. */
-export function copyBytes(from: DataView, start: number, end: number, to: DataView, toAt: number): void {
-  let at = start;
-  let target = toAt;
-  for (; at + 4 <= end; at += 4, target += 4) to.setInt32(target, from.getInt32(at, true), true);
-  for (; at < end; at++, target++) to.setUint8(target, from.getUint8(at));
+let lastBytes: Uint8Array = new Uint8Array(0);
+let lastView: DataView = new DataView(lastBytes.buffer);
+
+/** Packet after packet lies in the same buffer, so the last view is kept. */
+export function viewOf(bytes: Uint8Array): DataView {
+  if (bytes !== lastBytes) {
+    lastBytes = bytes;
+    lastView = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+  return lastView;
 }
 
 /** The two bytes of a big-endian 16-bit number. */

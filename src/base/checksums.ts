@@ -1,21 +1,23 @@
+import { viewOf } from './bytes.js';
+
 /** A check over `bytes[start..end)`. */
 export type Checksum = (bytes: Uint8Array, start?: number, end?: number) => number;
 
 /** The sum of big-endian 16-bit words, modulo 65536. An odd last byte is a high byte. */
 export const sum16: Checksum = (bytes, start = 0, end = bytes.length) => {
-  let high = 0;
-  let low = 0;
+  const view = viewOf(bytes);
+  let sum = 0;
   let at = start;
-  for (; at + 7 < end; at += 8) {
-    high = (high + bytes[at] + bytes[at + 2] + bytes[at + 4] + bytes[at + 6]) | 0;
-    low = (low + bytes[at + 1] + bytes[at + 3] + bytes[at + 5] + bytes[at + 7]) | 0;
+  // The low half of a 32-bit word is the word itself, modulo 65536.
+  for (; at + 16 <= end; at += 16) {
+    const a = view.getInt32(at);
+    const b = view.getInt32(at + 4);
+    const c = view.getInt32(at + 8);
+    const d = view.getInt32(at + 12);
+    sum = (sum + a + b + c + d + (a >> 16) + (b >> 16) + (c >> 16) + (d >> 16)) | 0;
   }
-  for (; at + 1 < end; at += 2) {
-    high = (high + bytes[at]) | 0;
-    low = (low + bytes[at + 1]) | 0;
-  }
-  if (at < end) high += bytes[at];
-  return ((high << 8) + low) & 0xffff;
+  for (; at + 2 <= end; at += 2) sum = (sum + view.getUint16(at)) | 0;
+  return (at < end ? sum + (bytes[at] << 8) : sum) & 0xffff;
 };
 
 /** An unreflected CRC with no final XOR. Its table is made on first use. */

@@ -3,6 +3,8 @@ import { viewOf } from './bytes.js';
 const SIZE = 128 * 1024;
 /** Text up to this length is copied sooner than the encoder is called. */
 const SHORT = 40;
+/** Bytes from this many on are written sooner than they are copied. */
+const LONG = SIZE / 2;
 const encoder = new TextEncoder();
 
 /** A buffer in front of a destination that takes bytes synchronously, so a slow reader holds the writer back. */
@@ -15,10 +17,9 @@ export class Output {
   /** `drain` must be done with the bytes when it returns. */
   constructor(private readonly drain: (bytes: Uint8Array) => void) {}
 
-  /** Makes room for `size` bytes in a row, or says that they will never fit. */
-  reserve(size: number): boolean {
+  /** Makes room for `size` bytes in a row. */
+  reserve(size: number): void {
     if (this.used + size > SIZE) this.flush();
-    return size <= SIZE;
   }
 
   text(text: string): void {
@@ -32,15 +33,19 @@ export class Output {
   }
 
   snippet(snippet: Snippet): void {
-    this.reserve(snippet.size + 8);
+    this.reserve(snippet.size + STRIDE);
     this.used = put(this.view, this.used, snippet);
   }
 
   bytes(bytes: Uint8Array): void {
-    if (this.reserve(bytes.length)) {
+    if (bytes.length < LONG) {
+      this.reserve(bytes.length);
       this.buffer.set(bytes, this.used);
       this.used += bytes.length;
-    } else this.drain(bytes);
+    } else {
+      this.flush();
+      this.drain(bytes);
+    }
   }
 
   flush(): void {
@@ -62,31 +67,43 @@ export class Output {
   }
 }
 
-/** The most characters of a snippet: as many as a path can have, with its key. */
-export const MAX_SNIPPET = 4200;
-const scratch = new Uint8Array(3 * MAX_SNIPPET + 8);
+/** The bytes of a snippet that are copied in one step. */
+const STRIDE = 32;
+/** The most characters of a snippet. */
+export const MAX_SNIPPET = 1024;
+const scratch = new Uint8Array(3 * MAX_SNIPPET + STRIDE);
 const scratchView = viewOf(scratch);
 
-/** Text that is written often, and so is kept to be copied eight bytes at a time. UTF-8 never spells a NaN. */
+/** Text that is written often, and so is kept to be copied as doubles. UTF-8 never spells a NaN, which a copy could change. */
 export class Snippet {
   readonly words: number[] = [];
   /** In bytes. */
-  readonly size: number;
+  size = 0;
 
   constructor(text: string) {
     if (text.length > MAX_SNIPPET) throw new RangeError(`a name is longer than ${MAX_SNIPPET} characters`);
-    this.size = encoder.encodeInto(text, scratch).written;
-    scratch.fill(0x20, this.size, this.size + 8);
-    for (let at = 0; at < this.size; at += 8) this.words.push(scratchView.getFloat64(at, true));
+    if (text) this.take(scratchView, 0, encoder.encodeInto(text, scratch).written);
+  }
+
+  /** Becomes the text in `view` from `start` to `end`. It overwrites the bytes behind that. */
+  take(view: DataView, start: number, end: number): void {
+    for (let at = end; at < end + STRIDE; at += 8) view.setFloat64(at, 0);
+    this.size = end - start;
+    const count = (STRIDE / 8) * Math.ceil(this.size / STRIDE);
+    for (let i = 0; i < count; i++) this.words[i] = view.getFloat64(start + 8 * i, true);
   }
 }
 
-/** Writes a snippet, and up to seven spaces behind it. Returns where the snippet ends. */
-export function put(view: DataView, at: number, { words, size }: Snippet): number {
-  for (let i = 0; i < words.length; i++) view.setFloat64(at + 8 * i, words[i], true);
-  return at + size;
+/** Writes a snippet, and some bytes behind it. Returns where the snippet ends. */
+export function put(view: DataView, start: number, { words, size }: Snippet): number {
+  for (let i = 0, at = start; at < start + size; i += 4, at += STRIDE) {
+    view.setFloat64(at, words[i], true);
+    view.setFloat64(at + 8, words[i + 1], true);
+    view.setFloat64(at + 16, words[i + 2], true);
+    view.setFloat64(at + 24, words[i + 3], true);
+  }
+  return start + size;
 }
-
 /** Somewhere outside memory for what is needed again later. */
 export interface Spool {
   readonly out: Output;

@@ -3,12 +3,15 @@ const CONTROLS = /[\u0000-\u001f\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g;
 
 /** Spells out the characters that would drive a terminal or reorder its text. Within JSON the result is still JSON. */
 export function printable(text: string): string {
-  return text.replace(CONTROLS, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return isWord(text)
+    ? text
+    : text.replace(CONTROLS, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 /** JSON that is safe to print: `JSON.stringify` leaves some control characters as they are. */
 export function toJson(value: unknown): string {
-  return printable(JSON.stringify(value));
+  const json = JSON.stringify(value);
+  return /[\u007f-\u2069]/.test(json) ? printable(json) : json;
 }
 
 const ENTITIES: Record<string, string | undefined> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
@@ -53,3 +56,13 @@ export const shorten = (text: string, most: number) => (text.length > most ? `${
 
 /** A whole number with commas between its thousands. `toLocaleString` would load the locales, which is slow. */
 export const grouped = (value: number) => String(Math.round(value) + 0).replace(/\B(?=(\d{3})+$)/g, ',');
+
+/** Whether a text is short and only letters and digits, so that no format has anything in it to escape. */
+export function isWord(text: string): boolean {
+  if (text.length > 64) return false;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (!((code >= 0x30 && code <= 0x39) || ((code | 0x20) >= 0x61 && (code | 0x20) <= 0x7a))) return false;
+  }
+  return true;
+}

@@ -41,6 +41,8 @@ function parseTiles(template: string): string {
 
 /** Reads a recording once, for both the check and the page. */
 export async function readFlight(name: string, options: PageOptions, onFrame?: Observer['frame']) {
+  // Thinning drops most of what was once kept. Left to itself, the heap grows to four times what is alive.
+  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=40');
   const log = new Log(options.logLevel);
   const select = selectStreams(options.pid, options.program);
   const sets = await setsFor(options);
@@ -80,6 +82,6 @@ export async function readFlight(name: string, options: PageOptions, onFrame?: O
   return { data, collector, scanner };
 }
 
-export async function toHtml(data: PageData): Promise<string> {
+export async function toHtml(data: PageData): Promise<Iterable<string>> {
   return renderPage(data, (await import('./page-assets.js')).pageAssets);
 }

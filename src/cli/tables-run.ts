@@ -1,4 +1,3 @@
-import { isatty } from 'node:tty';
 import { LayoutError, within } from '../base/bits.js';
 import { gravityOf, type Notice, noticeOf } from '../base/problems.js';
 import { withOutput } from '../io/output.js';
@@ -57,7 +56,8 @@ export async function printTables(name: string, options: TablesOptions): Promise
 }
 
 export async function compileTables(name: string, { output, logLevel }: TablesOptions): Promise<void> {
-  if (output === undefined && isatty(1)) throw new Failure('--compile writes TS packets. Name a file with -o.');
+  if (output === undefined && process.stdout.isTTY)
+    throw new Failure('--compile writes TS packets. Name a file with -o.');
   try {
     const compiler = new TableCompiler();
     const log = new Log(logLevel);

@@ -1,7 +1,7 @@
 import { NUMBER_SIZE, writeNumber } from '../base/digits.js';
 import type { Output } from '../base/output.js';
 import { MAX_SNIPPET, Snippet, type Spool } from '../base/output.js';
-import { printable } from '../base/text.js';
+import { isWord, printable } from '../base/text.js';
 import { isObject } from '../base/values.js';
 import type { RecordSink, RecordView } from '../flight/record.js';
 import { BySlot, isNumber, Slot } from '../klv/slot.js';
@@ -9,6 +9,7 @@ import { writeValue } from './slot-writer.js';
 
 /** Spreadsheets hold no more. Further fields share one column, as JSON. */
 const MAX_COLUMNS = 16_000;
+const MAX_KEPT = 8192;
 const OVERFLOW = 'moreFields';
 
 /** Gives each member of a set or a pack under its dotted name. A list stays whole. */
@@ -21,7 +22,7 @@ function flatten(name: string, value: unknown, take: (name: string, value: unkno
 function quoted(value: unknown): string {
   if (value === null || value === undefined) return '';
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
-  if (typeof value === 'string' && /^[\w .:/]*$/.test(value)) return value;
+  if (typeof value === 'string' && isWord(value)) return value;
   const text = printable(typeof value === 'string' ? value : JSON.stringify(value)).replace(
     /(^|;)(?=[\s"]*[=+\-@])/g,
     "$1'",
@@ -129,7 +130,7 @@ export class CsvTable implements RecordSink {
         if (column !== UNPLACED) members.push({ column, text: quoted(value) });
       });
       // What is large, or has no column, is not kept for the next record.
-      const isKept = !this.more && slot.weight <= MAX_SNIPPET;
+      const isKept = !this.more && slot.weight <= MAX_KEPT;
       cells.version = isKept ? slot.version : -1;
       cells.members = isKept ? members : [];
     } else {
@@ -163,8 +164,9 @@ export class CsvTable implements RecordSink {
     this.row[this.columnOf(name)] = cell;
   }
 
-  private word(text: string | null): Snippet | undefined {
+  private word(text: string | null): Cell {
     if (text === null) return undefined;
+    if (text.length > MAX_SNIPPET / 8) return quoted(text);
     if (!this.words.has(text)) this.words.set(text, new Snippet(quoted(text)));
     return this.words.get(text);
   }

@@ -1,60 +1,104 @@
+import { writeNumberTo } from '../base/digits.js';
+import type { Output } from '../base/output.js';
 import { toJson } from '../base/text.js';
 import type { Position } from '../geo/geometry.js';
-import type { Feature } from './features.js';
+import type { Feature, When } from './features.js';
 import { degrees, type MapFormat } from './map.js';
 
+function writeList<T>(out: Output, entries: readonly T[], write: (entry: T) => void): void {
+  out.text('[');
+  for (let at = 0; at < entries.length; at++) {
+    if (at > 0) out.text(',');
+    write(entries[at]);
+  }
+  out.text(']');
+}
+
+function writeOptional(out: Output, value: number | null | undefined): void {
+  if (typeof value === 'number') writeNumberTo(out, value);
+  else out.text('null');
+}
+
+/** A time stamp has nothing to escape, unless a user's own set gave the item another type. */
+function writeStamp(out: Output, stamp: string | null): void {
+  if (typeof stamp === 'string' && /^[\w+:.-]*$/.test(stamp)) {
+    out.text('"');
+    out.text(stamp);
+    out.text('"');
+  } else out.text(toJson(stamp));
+}
+
+function writePosition(out: Output, { longitude, latitude, hae }: Position, withHeight: boolean): void {
+  out.text('[');
+  writeNumberTo(out, degrees(longitude));
+  out.text(',');
+  writeNumberTo(out, degrees(latitude));
+  if (withHeight) {
+    out.text(',');
+    writeOptional(out, hae);
+  }
+  out.text(']');
+}
+
 /** RFC 7946 measures heights from the ellipsoid, so a line has them only if all its points do. */
-function coordinates(points: Position[]): number[][] {
+function writeLine(out: Output, points: Position[]): void {
   const hasHeights = points.every((point) => point.hae !== undefined);
-  return points.map(({ longitude, latitude, hae = 0 }) => [
-    degrees(longitude),
-    degrees(latitude),
-    ...(hasHeights ? [hae] : []),
-  ]);
+  writeList(out, points, (point) => writePosition(out, point, hasHeights));
 }
 
-/** The single form of a geometry where there is one part, else the plural. */
-function oneOrMore(single: string, plural: string, parts: unknown[]) {
-  return parts.length === 1 ? { type: single, coordinates: parts[0] } : { type: plural, coordinates: parts };
-}
-
-function shapeOf(feature: Feature): [geometry: object, properties: object] {
+function writeGeometry(out: Output, feature: Feature): void {
+  const open = (type: string) => out.text(`{"type":"Feature","geometry":{"type":"${type}","coordinates":`);
   if (feature.kind === 'footprint') {
-    const { rings, time, timeStamp, estimated } = feature;
-    return [
-      oneOrMore(
-        'Polygon',
-        'MultiPolygon',
-        rings.map((ring) => [coordinates(ring)]),
-      ),
-      { time, timeStamp, estimated },
-    ];
+    const { rings } = feature;
+    const polygon = (ring: Position[]) => writeList(out, [ring], (points) => writeLine(out, points));
+    open(rings.length === 1 ? 'Polygon' : 'MultiPolygon');
+    if (rings.length === 1) polygon(rings[0]);
+    else writeList(out, rings, polygon);
+    return;
   }
-  if (feature.kind === 'target') {
-    const { id, point } = feature;
-    return [
-      { type: 'Point', coordinates: coordinates([point])[0] },
-      { targetId: id, time: point.time, timeStamp: point.timeStamp },
-    ];
-  }
-  const { points } = feature;
-  const mslHeights = points.some((point) => point.msl !== undefined)
-    ? points.map((point) => point.msl ?? null)
-    : undefined;
-  const properties = {
-    times: points.map((point) => point.time),
-    timeStamps: points.map((point) => point.timeStamp),
-    mslHeights,
-  };
-  return [oneOrMore('Point', 'LineString', coordinates(points)), properties];
+  const points = feature.kind === 'target' ? [feature.point] : feature.points;
+  open(points.length === 1 ? 'Point' : 'LineString');
+  if (points.length === 1) writePosition(out, points[0], points[0].hae !== undefined);
+  else writeLine(out, points);
 }
 
+function writeWhen(out: Output, { time, timeStamp }: When): void {
+  out.text(',"time":');
+  writeOptional(out, time);
+  out.text(',"timeStamp":');
+  writeStamp(out, timeStamp);
+}
+
+function writeProperties(out: Output, feature: Feature): void {
+  const { kind, pid, file } = feature;
+  out.text(`},"properties":{"kind":"${kind}","pid":${pid}${file === undefined ? '' : `,"file":${toJson(file)}`}`);
+  if (feature.kind === 'footprint') {
+    writeWhen(out, feature);
+    out.text(feature.estimated ? ',"estimated":true' : ',"estimated":false');
+  } else if (feature.kind === 'target') {
+    out.text(',"targetId":');
+    writeOptional(out, feature.id);
+    writeWhen(out, feature.point);
+  } else {
+    const { points } = feature;
+    out.text(',"times":');
+    writeList(out, points, ({ time }) => writeOptional(out, time));
+    out.text(',"timeStamps":');
+    writeList(out, points, ({ timeStamp }) => writeStamp(out, timeStamp));
+    if (points.some(({ msl }) => msl !== undefined)) {
+      out.text(',"mslHeights":');
+      writeList(out, points, ({ msl }) => writeOptional(out, msl));
+    }
+  }
+}
+
+/** Written piece by piece, since a track made into objects and then into one string would take several times as long. */
 export const geoJson: MapFormat = {
   head: '{"type":"FeatureCollection","features":[\n',
-  feature(feature) {
-    const [geometry, properties] = shapeOf(feature);
-    const { kind, pid, file } = feature;
-    return toJson({ type: 'Feature', geometry, properties: { kind, pid, file, ...properties } });
+  write(out, feature) {
+    writeGeometry(out, feature);
+    writeProperties(out, feature);
+    out.text('}}');
   },
   separator: ',\n',
   tail: '\n]}\n',

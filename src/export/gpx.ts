@@ -11,9 +11,11 @@ function trackPoint({ latitude, longitude, msl, timeStamp }: TrackPoint): string
 /** The sensor's track alone. */
 export const gpx: MapFormat = {
   head: '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="klvdump" xmlns="http://www.topografix.com/GPX/1/1">\n',
-  feature: (feature) =>
-    feature.kind === 'sensor-track'
-      ? `<trk><name>${shownInXml(nameOf(feature))}</name><trkseg>\n${feature.points.map(trackPoint).join('')}</trkseg></trk>\n`
-      : '',
+  write(out, feature) {
+    if (feature.kind !== 'sensor-track') return;
+    out.text(`<trk><name>${shownInXml(nameOf(feature))}</name><trkseg>\n`);
+    for (const point of feature.points) out.text(trackPoint(point));
+    out.text('</trkseg></trk>\n');
+  },
   tail: '</gpx>\n',
 };

@@ -1,6 +1,6 @@
 import { writeAscii, writeFixed, writeWhole } from '../base/digits.js';
 import { MAX_SNIPPET, type Output, put, Snippet } from '../base/output.js';
-import { toJson } from '../base/text.js';
+import { isWord, toJson } from '../base/text.js';
 import type { KlvPacket } from '../flight/packet.js';
 import type { RecordSink, RecordView } from '../flight/record.js';
 import type { ShownFrame } from '../video/frames.js';
@@ -10,10 +10,12 @@ const STYLE: SlotStyle = {
   label: ({ name }) => `${toJson(name)}:`,
   tail: () => '',
   separator: 0x2c,
-  quotesTimes: true,
-  text: ({ name, value }) => `${toJson(name)}:${toJson(value ?? null)}`,
+  quote: 0x22,
+  text: ({ value }) => (typeof value === 'string' && isWord(value) ? `"${value}"` : toJson(value ?? null)),
 };
 
+const FIRST_PTS = new Snippet('{"pts":');
+const PTS = new Snippet(',"pts":');
 const NULL = new Snippet('null');
 const ENDING = new Snippet('}}\n');
 const FRAME = new Snippet(',"frame":');
@@ -23,6 +25,7 @@ const MAX_OPENINGS = 256;
 class Opening {
   readonly ptsSource;
   readonly program;
+  readonly pid;
   readonly standard;
   readonly checksum;
   readonly beforeTime: Snippet;
@@ -32,6 +35,7 @@ class Opening {
   constructor({ ptsSource, program, pid, standard, checksum }: KlvPacket) {
     this.ptsSource = ptsSource;
     this.program = program;
+    this.pid = pid;
     this.standard = standard;
     this.checksum = checksum;
     this.beforeTime = new Snippet(`,"ptsSource":${toJson(ptsSource)},"time":`);
@@ -39,8 +43,9 @@ class Opening {
     this.beforeFields = new Snippet(`,"standard":${toJson(standard)},"checksum":${toJson(checksum)},"fields":{`);
   }
 
-  fits({ ptsSource, program, standard, checksum }: KlvPacket): boolean {
+  fits({ ptsSource, program, pid, standard, checksum }: KlvPacket): boolean {
     return (
+      pid === this.pid &&
       ptsSource === this.ptsSource &&
       program === this.program &&
       standard === this.standard &&
@@ -54,8 +59,8 @@ export class JsonLines implements RecordSink {
   private readonly fields: SlotWriter;
   /** The last few of each PID. */
   private readonly openings = new Map<number | null, Opening[]>();
-  private file: string | undefined = undefined;
-  private beforePts = new Snippet('{"pts":');
+  private last: Opening | undefined = undefined;
+  private file = { name: '', key: new Uint8Array(0) };
 
   constructor(private readonly out: Output) {
     this.fields = new SlotWriter(out, STYLE);
@@ -67,12 +72,9 @@ export class JsonLines implements RecordSink {
     const { packet, count } = record;
     const { pts, time, frame } = packet;
     const opening = this.openingOf(packet);
-    if (record.file !== this.file) {
-      this.file = record.file;
-      this.beforePts = new Snippet(`{"file":${toJson(record.file)},"pts":`);
-    }
-    out.reserve(12 * MAX_SNIPPET);
-    let at = put(view, out.used, this.beforePts);
+    if (record.file !== undefined) this.writeFile(record.file);
+    out.reserve(4 * MAX_SNIPPET);
+    let at = put(view, out.used, record.file === undefined ? FIRST_PTS : PTS);
     at = pts === null ? put(view, at, NULL) : writeWhole(view, at, pts);
     at = put(view, at, opening.beforeTime);
     at = time === null ? put(view, at, NULL) : writeFixed(view, at, time, 6);
@@ -87,6 +89,11 @@ export class JsonLines implements RecordSink {
 
   end(): void {}
 
+  private writeFile(name: string): void {
+    if (name !== this.file.name) this.file = { name, key: new TextEncoder().encode(`{"file":${toJson(name)}`) };
+    this.out.bytes(this.file.key);
+  }
+
   /** One by one, since joining them would copy text that may be very long. */
   private writeRest({ key, value, special, problems, raw }: RecordView): void {
     const { out } = this;
@@ -100,6 +107,12 @@ export class JsonLines implements RecordSink {
   }
 
   private openingOf(packet: KlvPacket): Opening {
+    if (this.last?.fits(packet)) return this.last;
+    this.last = this.find(packet);
+    return this.last;
+  }
+
+  private find(packet: KlvPacket): Opening {
     const known = this.openings.get(packet.pid) ?? [];
     for (let at = 0; at < known.length; at++) if (known[at].fits(packet)) return known[at];
     if (this.openings.size >= MAX_OPENINGS) this.openings.clear();

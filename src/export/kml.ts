@@ -48,9 +48,11 @@ function partsOf(feature: Feature): [name: string, time: string, geometry: strin
 
 export const kml: MapFormat = {
   head: `<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n${STYLES.join('')}`,
-  feature(feature) {
+  write(out, feature) {
     const [name, time, geometry] = partsOf(feature);
-    return `<Placemark><name>${shownInXml(name)}</name>${time}<styleUrl>#${feature.kind}</styleUrl>${geometry}</Placemark>\n`;
+    out.text(
+      `<Placemark><name>${shownInXml(name)}</name>${time}<styleUrl>#${feature.kind}</styleUrl>${geometry}</Placemark>\n`,
+    );
   },
   tail: '</Document></kml>\n',
 };

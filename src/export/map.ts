@@ -6,7 +6,7 @@ import { type Feature, FeatureBuilder, type FeatureOptions } from './features.js
 /** A map format: what comes before the features, each feature's text, and what comes after them. */
 export interface MapFormat {
   head: string;
-  feature(feature: Feature): string;
+  write(out: Output, feature: Feature): void;
   separator?: string;
   tail: string;
 }
@@ -14,7 +14,8 @@ export interface MapFormat {
 export function mapSink(format: MapFormat, out: Output, options: FeatureOptions): RecordSink {
   let separator = '';
   const builder = new FeatureBuilder((feature) => {
-    out.text(separator + format.feature(feature));
+    out.text(separator);
+    format.write(out, feature);
     separator = format.separator ?? '';
   }, options);
   out.text(format.head);

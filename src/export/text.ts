@@ -1,4 +1,5 @@
 import type { ChalkInstance } from 'chalk';
+import { writeNumberTo } from '../base/digits.js';
 import type { Output } from '../base/output.js';
 import { printable } from '../base/text.js';
 import type { RecordSink, RecordView } from '../flight/record.js';
@@ -60,17 +61,25 @@ export function readableText(out: Output, colour: ChalkInstance): RecordSink {
 
   const fields = new SlotWriter(out, {
     label: ({ item }) => styleOf(item, 1).label,
+    isWhole: ({ value }) => value === null || isGroup(value),
     tail: ({ item }) => `${unitOf(item)}\n`,
     text: ({ item, name, value, special }) =>
-      linesOf(printable(item.title), item, item.codec.set, value, name, 1, special),
+      value === null || isGroup(value)
+        ? linesOf(printable(item.title), item, item.codec.set, value, name, 1, special)
+        : show(value),
   });
+  let title: { standard?: string | null; text: string } = { text: '' };
   return {
     write(view) {
       const { standard, checksum } = view.packet;
-      const verdict = checksum === null || checksum === 'ok' ? '' : colour.red(`  checksum ${checksum}`);
-      out.text(`${colour.bold(printable(standard ?? 'Unknown key'))}  ${headingOf(view)}${verdict}\n`);
+      if (standard !== title.standard)
+        title = { standard, text: `${colour.bold(printable(standard ?? 'Unknown key'))}  ` };
+      out.text(title.text);
+      writePlace(out, view);
+      out.text(checksum === null || checksum === 'ok' ? '\n' : `${colour.red(`  checksum ${checksum}`)}\n`);
       fields.write(view.slots, view.count);
-      for (const name of HEX_KEYS) if (view[name] !== undefined) out.text(`${labelOf(name, 1)}${view[name]}\n`);
+      if (view.key !== undefined || view.raw !== undefined)
+        for (const name of HEX_KEYS) if (view[name] !== undefined) out.text(`${labelOf(name, 1)}${view[name]}\n`);
       for (const { code, message } of view.problems ?? [])
         out.text(`${colour.yellow(`  ! ${code}: ${printable(message)}`)}\n`);
       out.text('\n');
@@ -79,13 +88,23 @@ export function readableText(out: Output, colour: ChalkInstance): RecordSink {
   };
 }
 
-function headingOf({ packet: { time, pts, ptsSource, program, pid, offset, frame }, file }: RecordView): string {
-  let place = time === null ? '' : `${time.toFixed(3)} s  `;
-  if (frame) place += `frame ${frame.frame}  `;
-  if (pts !== null) place += `PTS ${pts}${ptsSource === 'pes' ? '' : ` (from ${ptsSource})`}  `;
-  if (program !== null) place += `program ${program}  `;
-  if (pid !== null) place += `PID ${pid}  `;
-  return `${place}byte ${offset}${file ? `  ${printable(file)}` : ''}`;
+function writePlace(out: Output, { packet, file }: RecordView): void {
+  const { time, pts, ptsSource, program, pid, offset, frame } = packet;
+  if (time !== null) {
+    out.text(time.toFixed(3));
+    out.text(' s  ');
+  }
+  if (frame) writeCount(out, 'frame ', frame.frame, '  ');
+  if (pts !== null) writeCount(out, 'PTS ', pts, ptsSource === 'pes' ? '  ' : ` (from ${ptsSource})  `);
+  if (program !== null) writeCount(out, 'program ', program, '  ');
+  if (pid !== null) writeCount(out, 'PID ', pid, '  ');
+  writeCount(out, 'byte ', offset, file ? `  ${printable(file)}` : '');
+}
+
+function writeCount(out: Output, before: string, count: number, after: string): void {
+  out.text(before);
+  writeNumberTo(out, count);
+  out.text(after);
 }
 
 /** Whether a value needs lines of its own. */

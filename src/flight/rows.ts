@@ -35,6 +35,8 @@ export class Rows {
   private readonly pids = new Map<number | null, PidRows>();
   private readonly budget: Budget = { used: 0 };
   private readonly view: RecordView;
+  private lastPid: number | null = null;
+  private lastTrusted = true;
 
   constructor(private readonly options: RowOptions = {}) {
     this.view = new RecordView(emptyPacket(), options.file);
@@ -68,7 +70,17 @@ export class Rows {
     return this.rowsOf(pid).decoder.memory;
   }
 
-  private rowOf({ bytes, valueStart, end, set: declared, pid, trusted }: KlvPacket): Row {
+  /** As a rule it is that of the last packet. */
+  private rowOf(packet: KlvPacket): Row {
+    const { row } = this.view;
+    const { set, pid, trusted } = packet;
+    if (row && row.set === set && !set?.revision && pid === this.lastPid && trusted === this.lastTrusted) return row;
+    this.lastPid = pid;
+    this.lastTrusted = trusted;
+    return this.find(packet);
+  }
+
+  private find({ bytes, valueStart, end, set: declared, pid, trusted }: KlvPacket): Row {
     const { decoder, sound, corrupt } = this.rowsOf(pid);
     const set = declared?.revision?.ofBytes(bytes.subarray(valueStart, end), decoder) ?? declared;
     const rows = trusted ? sound : corrupt;
@@ -103,5 +115,6 @@ export class Rows {
     }
     for (const rows of groups) for (const [set, row] of rows) if (!row.drop(dropped)) rows.delete(set);
     for (const { decoder } of this.pids.values()) decoder.reset();
+    this.view.row = undefined;
   }
 }

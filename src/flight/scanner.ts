@@ -1,4 +1,4 @@
-import { toHex, viewOf } from '../base/bytes.js';
+import { toHex } from '../base/bytes.js';
 import { type Notify, noticeOf, type Problem } from '../base/problems.js';
 import { Catalog } from '../klv/catalog.js';
 import { Framer, type KlvFrame, LOST_KEY_BYTES } from '../klv/framer.js';
@@ -106,9 +106,9 @@ export class Scanner {
   private read(bytes: Uint8Array, offset: number): void {
     this.demuxer?.push(bytes);
     if (!this.framer) return;
-    const view = viewOf(bytes);
+
     for (let at = 0; at < bytes.length; at += PIECE) {
-      this.framer.push(view, at, Math.min(at + PIECE, bytes.length), undefined, offset + at, false);
+      this.framer.push(bytes, at, Math.min(at + PIECE, bytes.length), undefined, offset + at, false);
     }
   }
 

@@ -93,7 +93,7 @@ async function* webChunks(stream: ReadableStream<Uint8Array>): Chunks {
 }
 
 /** Results are made from this many bytes at a time, so that few wait however large a chunk is. */
-const PIECE = 64 * 1024;
+const PIECE = 256 * 1024;
 
 /** Feeds a scanner, and gives what its callbacks have put in `ready`. It reads no further ahead than it is asked. */
 export async function* batchesOf<T>(

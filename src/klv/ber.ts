@@ -37,14 +37,19 @@ export class Cursor {
     return this.bytes.length - this.at;
   }
 
-  take(size: number): Uint8Array {
+  private skip(size: number): void {
     if (size > this.left) throw new RangeError(`needs ${size} more bytes where ${this.left} are left`);
     this.at += size;
+  }
+
+  take(size: number): Uint8Array {
+    this.skip(size);
     return this.bytes.subarray(this.at - size, this.at);
   }
 
   uint(size: number): number {
-    return uintAt(this.take(size), 0, size);
+    this.skip(size);
+    return uintAt(this.bytes, this.at - size, this.at);
   }
 
   oid(): number {

@@ -1,3 +1,4 @@
+import { sameInViews, viewOf } from '../base/bytes.js';
 import { lengthAt, uintAt, valueStartAt } from './ber.js';
 import { KEY_SIZE, sameKey } from './key.js';
 import type { SetDefinition } from './set.js';
@@ -9,6 +10,9 @@ export class Catalog {
   private readonly keys: Uint8Array[] = [];
   private readonly sets: SetDefinition[] = [];
 
+  /** The first set that was found, which as a rule is the one that keeps coming. */
+  private usual: { key: DataView; set: SetDefinition } | undefined = undefined;
+
   constructor(sets: readonly SetDefinition[]) {
     for (const set of sets) {
       if (set.key?.length !== KEY_SIZE) continue;
@@ -19,8 +23,19 @@ export class Catalog {
 
   /** The set whose key stands at `at`, judged from key byte `from` on. */
   find(bytes: Uint8Array, at: number, from = 4): SetDefinition | undefined {
-    const { keys } = this;
-    for (let i = 0; i < keys.length; i++) if (sameKey(bytes, at, keys[i], 0, from)) return this.sets[i];
+    const { keys, usual } = this;
+    if (
+      from === 4 &&
+      usual &&
+      at + KEY_SIZE <= bytes.length &&
+      sameInViews(usual.key, 4, viewOf(bytes), at + 4, KEY_SIZE - 4)
+    )
+      return usual.set;
+    for (let i = 0; i < keys.length; i++) {
+      if (!sameKey(bytes, at, keys[i], 0, from)) continue;
+      if (from === 4) this.usual ??= { key: new DataView(keys[i].slice().buffer), set: this.sets[i] };
+      return this.sets[i];
+    }
     return undefined;
   }
 }

@@ -56,24 +56,41 @@ export interface Codec<T> {
 
 export type ValueOf<C> = C extends Codec<infer T> ? T : never;
 
-/** The raw integer of a linear item at `at`, or NaN for the code that `decode` must judge. */
-function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): number {
-  let raw = bytes[at];
-  for (let i = 1; i < size; i++) raw = (raw << 8) | bytes[at + i];
-  if (!signed) return raw >>> 0;
-  const shift = 32 - 8 * size;
-  return raw << shift === -0x80000000 ? Number.NaN : (raw << shift) >> shift;
-}
-
 /** What `numeric` makes of a label: its code. The types describe records without that option. */
 export function labelOrCode<T>({ numeric }: DecodeContext, code: number, label: () => T): T {
   return numeric ? (code as T) : label();
 }
 
-/** The value of the linear item `bytes[start..end)`, or NaN where that is for `decode` to judge. */
-export function numberAt(linear: Linear | undefined, bytes: Uint8Array, start: number, end: number): number {
-  if (linear === undefined || linear.size !== end - start) return Number.NaN;
-  return rawAt(linear, bytes, start) * linear.scale + linear.offset;
+/** The raw integer of a linear item at `at`, or NaN for the code that `decode` must judge. */
+export function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): number {
+  let raw = bytes[at];
+  if (size > 1) raw = (raw << 8) | bytes[at + 1];
+  if (size > 2) raw = (raw << 8) | bytes[at + 2];
+  if (size > 3) raw = (raw << 8) | bytes[at + 3];
+  if (!signed) return raw >>> 0;
+  const shift = 32 - 8 * size;
+  return raw << shift === -0x80000000 ? Number.NaN : (raw << shift) >> shift;
+}
+
+/** The number that `decode` would give for `bytes[start..end)` with nothing to say of it, or else NaN. */
+export type Shortcut = (bytes: Uint8Array, start: number, end: number) => number;
+
+/** By the function, so that a codec which takes over another's members but decodes otherwise has none. */
+const shortcuts = new WeakMap<Codec<unknown>['decode'], Shortcut>();
+
+export function withShortcut(codec: Codec<number>, shortcut: Shortcut): Codec<number> {
+  shortcuts.set(codec.decode, shortcut);
+  return codec;
+}
+
+/** A way around `decode` for the ordinary values of a number whose length is free. */
+export function shortcutOf({ decode, size, maxSize = Infinity }: Codec<unknown>): Shortcut | undefined {
+  const shortcut = shortcuts.get(decode);
+  const [least, most] = [size ?? 1, size ?? maxSize];
+  return (
+    shortcut &&
+    ((bytes, start, end) => (end - start >= least && end - start <= most ? shortcut(bytes, start, end) : Number.NaN))
+  );
 }
 
 /** Whether the value is one set, and not a list of them. */

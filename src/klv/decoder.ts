@@ -1,10 +1,10 @@
 import { toHex } from '../base/bytes.js';
 import { type Lengths, type Problem, withDetail } from '../base/problems.js';
 import { type Members, rounded } from '../base/values.js';
-import { type Codec, type DecodeContext, numberAt } from './codec.js';
+import type { Codec, DecodeContext } from './codec.js';
 import { MAX_PACKET_SIZE } from './framer.js';
 import { itemsOf } from './items.js';
-import { defaultsOf, type Item, idOf, type SetDefinition, unknownItem, unknownName } from './set.js';
+import { defaultsOf, type Item, idOf, numberOf, type SetDefinition, unknownItem, unknownName } from './set.js';
 
 /** Bounds on one packet: sets within sets, decoded values, and problems listed. */
 export const MAX_DEPTH = 16;
@@ -157,12 +157,11 @@ export class Decoder implements DecodeContext {
     return linear && this.round && typeof value === 'number' ? (rounded(value, linear.decimals) as T) : value;
   }
 
-  /** Decodes a set that is the value of an item. */
-  set(declared: SetDefinition, bytes: Uint8Array): Members {
+  /** Decodes a set that is the value of an item, behind whatever `fields` has. */
+  set(declared: SetDefinition, bytes: Uint8Array, fields: Members = {}): Members {
     const set = declared.revision?.ofBytes(bytes, this) ?? declared;
     if (this.depth >= MAX_DEPTH) throw new LimitError(`sets are nested more than ${MAX_DEPTH} deep`);
     this.depth++;
-    const fields: Members = {};
     if (set.sole) fields[set.sole] = this.item(set.sole, set.items[set.sole].codec, bytes);
     else this.members(set, fields, bytes);
     for (const item of defaultsOf(set)) if (!(item.name in fields)) fields[item.name] = item.default;
@@ -177,11 +176,14 @@ export class Decoder implements DecodeContext {
       const { tag, start, at } = walker;
       const item = byTag.get(idOf(tag)) ?? unknownItem(unknownName(tag), tag);
       const { name, codec } = item;
-      const number = numberAt(codec.linear, bytes, start, at);
+      const number = numberOf(item, bytes, start, at);
       if (item.repeats) fields[name] = this.append((fields[name] as unknown[]) ?? [], item, bytes.subarray(start, at));
       else if (Object.hasOwn(fields, name)) this.duplicate(name, bytes.subarray(start, at));
-      else if (!codec.linear || Number.isNaN(number)) fields[name] = this.item(name, codec, bytes.subarray(start, at));
-      else fields[name] = this.round ? rounded(number, codec.linear.decimals) : number;
+      else if (Number.isNaN(number)) fields[name] = this.item(name, codec, bytes.subarray(start, at));
+      else {
+        if (!item.linear) this.values++;
+        fields[name] = this.round && item.linear ? rounded(number, item.linear.decimals) : number;
+      }
     }
     if (walker.at === bytes.length) return;
     if (walker.at === 0 && this.values < MAX_VALUES) throw new RangeError('not a set of items');

@@ -1,4 +1,3 @@
-import { copyBytes, viewOf } from '../base/bytes.js';
 import { lengthAt, valueStartAt } from './ber.js';
 import { type Catalog, type ChecksumState, chainEnd, verify } from './catalog.js';
 import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, mayBeKey, sameKey } from './key.js';
@@ -49,7 +48,7 @@ export class Framer<Origin> {
   /** Offsets count bytes of the stream itself, so that a packet's own can be told. */
   exactOffsets = false;
   private bytes: Uint8Array = new Uint8Array(0);
-  private view = viewOf(this.bytes);
+
   /** `bytes[head..tail)` is not yet framed, and `bytes[0]` is stream position `base`. */
   private head = 0;
   private tail = 0;
@@ -89,11 +88,11 @@ export class Framer<Origin> {
   }
 
   /** `unitStart` says that the bytes begin a PES or a cell, where a packet is likely to begin too. */
-  push(from: DataView, start: number, end: number, origin: Origin, offset: number, unitStart: boolean): void {
+  push(from: Uint8Array, start: number, end: number, origin: Origin, offset: number, unitStart: boolean): void {
     if (start >= end) return;
     this.reserve(end - start);
     const at = this.tail;
-    copyBytes(from, start, end, this.view, at);
+    this.bytes.set(from.subarray(start, end), at);
     this.tail += end - start;
     this.marks[this.markCount++] = { position: this.base + at, origin, offset };
     if (unitStart) {
@@ -330,7 +329,6 @@ export class Framer<Origin> {
     const open = this.bytes.subarray(this.head, this.tail);
     if (size > this.bytes.length || size < this.bytes.length / 4) {
       this.bytes = new Uint8Array(size);
-      this.view = viewOf(this.bytes);
     }
     this.bytes.set(open);
     if (open.length > 0) this.markAt(this.base + this.head);

@@ -7,7 +7,8 @@ export class ItemWalker {
   /** The current item: its tag (a key in hex in a universal set), and its value `bytes[start..at)`. */
   tag: number | string = 0;
   start = 0;
-  private readonly isShort: boolean;
+  /** Whether a tag and a length below 128 are one byte each. */
+  readonly isShort: boolean;
 
   constructor(
     public tags: NonNullable<SetDefinition['tags']>,

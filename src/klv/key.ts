@@ -5,7 +5,9 @@ const PREFIX = [0x06, 0x0e, 0x2b, 0x34];
 
 /** Whether the bytes from `at` to `end`, however few, could be the start of a SMPTE key. */
 export function mayBeKey(bytes: Uint8Array, at: number, end: number): boolean {
-  const size = Math.min(end - at, 8);
+  if (end - at >= 8)
+    return hasKeyPrefix(bytes, at, end) && (bytes[at + 4] | bytes[at + 5] | bytes[at + 6] | bytes[at + 7]) < 0x80;
+  const size = end - at;
   for (let i = 0; i < size; i++) {
     const byte = bytes[at + i];
     if (i < 4 ? byte !== PREFIX[i] : byte > 0x7f) return false;

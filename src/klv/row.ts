@@ -1,16 +1,17 @@
-import { sameBytes } from '../base/bytes.js';
+import { sameInViews, viewOf } from '../base/bytes.js';
 import type { Problem } from '../base/problems.js';
 import { berSize, uintAt } from './ber.js';
-import { numberAt } from './codec.js';
+import { rawAt } from './codec.js';
 import { type Decoder, MAX_PROBLEMS, MAX_VALUES } from './decoder.js';
 import { ItemWalker, itemsOf } from './items.js';
-import { defaultsOf, type Item, idOf, type SetDefinition, unknownItem, unknownName } from './set.js';
-import { DECODED, LINEAR, Slot, TIME } from './slot.js';
+import { defaultsOf, type Item, idOf, numberOf, type SetDefinition, unknownItem, unknownName } from './set.js';
+import { DECODED, NUMBER, Slot, TIME } from './slot.js';
 
 /** Longer items are decoded each time, and not kept to be compared. */
 const MAX_COMPARED = 4096;
 /** Tags below this index an array. */
 const SMALL_TAGS = 256;
+const ROW_WEIGHT = 8 * SMALL_TAGS + 512;
 
 /** The memory that some rows take together, roughly in bytes. */
 export interface Budget {
@@ -33,11 +34,11 @@ export class Row {
   isPadded = false;
   /** The number of packets read. */
   packets = 0;
-  /** Seconds, which the caller sets before it reads a packet. */
+  /** Seconds by the last time stamp, which the caller sets. */
   now = 0;
   /** For the merge stage: the slots that may be in force. */
   held: Slot[] = [];
-  private readonly small: (Slot | undefined)[] = [];
+  private readonly small = new Array<Slot | undefined>(SMALL_TAGS).fill(undefined);
   private readonly slots = new Map<number | string, Slot>();
   private readonly defaults: Item[];
   private problemsWeight = 0;
@@ -49,6 +50,7 @@ export class Row {
     private readonly budget: Budget = { used: 0 },
   ) {
     this.defaults = set ? defaultsOf(set) : [];
+    budget.used += ROW_WEIGHT;
   }
 
   /** Reads a packet's value, `bytes[start..end)`. */
@@ -59,7 +61,7 @@ export class Row {
     else if (set) this.walk(set, bytes, start, end);
     if (this.defaults.length > 0) this.addDefaults();
     this.problems = decoder.problems?.length ? decoder.problems : undefined;
-    this.weigh();
+    if (this.problems || this.problemsWeight > 0) this.weigh();
   }
 
   /** Takes values that no table describes in place of a packet. */
@@ -97,6 +99,7 @@ export class Row {
     this.sent.length = this.count = 0;
     this.special = this.problems = undefined;
     this.weigh();
+    if (this.slots.size === 0) this.budget.used -= ROW_WEIGHT;
     return this.slots.size > 0;
   }
 
@@ -117,12 +120,13 @@ export class Row {
   }
 
   private walk(set: SetDefinition, bytes: Uint8Array, start: number, end: number): void {
-    const { decoder, small } = this;
     const { checksum } = set;
     const walker = itemsOf(set, bytes, start, end);
     let mayBeBytes = checksum !== undefined && walker.tags === 'oid';
-    for (let itemAt = start; itemAt < end && decoder.values < MAX_VALUES; itemAt = walker.at) {
-      if (mayBeBytes && bytes[itemAt] >= 0x80) {
+    while (this.decoder.values < MAX_VALUES) {
+      if (walker.isShort) walker.at = this.takeNumbers(bytes, walker.at, end);
+      const itemAt = walker.at;
+      if (mayBeBytes && itemAt < end && bytes[itemAt] >= 0x80) {
         mayBeBytes = false;
         this.settleTags(set, walker, bytes, end);
       }
@@ -131,18 +135,52 @@ export class Row {
       if (from - itemAt > 2) this.isPadded ||= from - itemAt > shortestHead(tag, to - from);
       if (to === end && tag === checksum?.tag && to - from === checksum.size) this.endsInChecksum = true;
       else
-        this.take((typeof tag === 'number' && tag < small.length && small[tag]) || this.slotFor(tag), bytes, from, to);
+        this.take(
+          (typeof tag === 'number' && tag < SMALL_TAGS && this.small[tag]) || this.slotFor(tag),
+          bytes,
+          from,
+          to,
+        );
     }
     if (walker.at === end) return;
     this.isWhole = false;
-    decoder.leftOver(bytes.subarray(walker.at, end));
+    this.decoder.leftOver(bytes.subarray(walker.at, end));
+  }
+
+  /**
+   * The hot loop: takes a run of what most items are, a linear number in a known slot behind a tag and a length of one
+   * byte each. Returns where the run ends. The last item is left, since it may be the checksum.
+   */
+  private takeNumbers(bytes: Uint8Array, start: number, end: number): number {
+    const { small, sent, packets } = this;
+    let { count } = this;
+    let at = start;
+    while (at + 2 < end) {
+      const tag = bytes[at];
+      const slot = tag < 0x80 ? small[tag] : undefined;
+      if (slot === undefined || slot.seenIn === packets) break;
+      const { linear } = slot;
+      if (linear === undefined || bytes[at + 1] !== linear.size || at + 2 + linear.size >= end) break;
+      const number = rawAt(linear, bytes, at + 2) * linear.scale + linear.offset;
+      if (Number.isNaN(number)) break;
+      slot.setNumber(NUMBER, number);
+      slot.seenIn = slot.sentIn = packets;
+      sent[count++] = slot;
+      at += 2 + linear.size;
+    }
+    this.count = count;
+    return at;
   }
 
   /** Some encoders write a tag over 127 as one byte. It shows when only that reading leads to the checksum. */
-  private settleTags(set: SetDefinition, walker: ItemWalker, bytes: Uint8Array, end: number): void {
-    const fits = (tags: 'oid' | 1) =>
-      new ItemWalker(tags, set.lengths ?? 'ber', bytes, walker.at, end).fills(set.checksum?.tag);
-    if (fits('oid') || !fits(1)) return;
+  private settleTags(
+    { lengths = 'ber', checksum }: SetDefinition,
+    walker: ItemWalker,
+    bytes: Uint8Array,
+    end: number,
+  ): void {
+    if (new ItemWalker('oid', lengths, bytes, walker.at, end).fills(checksum?.tag)) return;
+    if (!new ItemWalker(1, lengths, bytes, walker.at, end).fills(checksum?.tag)) return;
     walker.tags = 1;
     this.decoder.problem('one-byte-tag', 'tags over 127 are written as one byte, not as BER-OID');
   }
@@ -150,38 +188,39 @@ export class Row {
   private take(slot: Slot, bytes: Uint8Array, start: number, end: number): void {
     const isFirst = slot.seenIn !== this.packets;
     slot.seenIn = this.packets;
-    const number = numberAt(slot.linear, bytes, start, end);
-    if (isFirst && !Number.isNaN(number)) {
-      slot.kind = LINEAR;
-      slot.number = number;
+    if (isFirst) {
+      const number = numberOf(slot.item, bytes, start, end);
+      if (!Number.isNaN(number)) slot.setNumber(NUMBER, number);
+      else if (!this.takeTime(slot, bytes, start, end) && !this.reuse(slot, bytes, start, end)) {
+        if (!slot.faulty || !this.reuse(slot.faulty, bytes, start, end)) this.decode(slot, bytes, start, end, true);
+        else this.list(slot.faulty);
+        return;
+      }
       this.list(slot);
-    } else if (isFirst && slot.isTime && end - start === 8 && bytes[start] === 0 && bytes[start + 1] < 0x20) {
-      // Below 2^53, so that the count is exact.
-      slot.kind = this.decoder.numeric ? LINEAR : TIME;
-      slot.number = uintAt(bytes, start, end);
-      this.list(slot);
-    } else if (
-      !isFirst ||
-      !(this.reuse(slot, bytes, start, end) || (slot.faulty && this.reuse(slot.faulty, bytes, start, end)))
-    ) {
-      this.decode(slot, bytes, start, end, isFirst);
-    }
+    } else this.decode(slot, bytes, start, end, false);
   }
 
-  /** Lists the slot again, if it holds what these bytes mean and the packet's limits are far. */
+  /** Takes a time below 2^53, whose count is exact. */
+  private takeTime(slot: Slot, bytes: Uint8Array, start: number, end: number): boolean {
+    if (!slot.isTime || end - start !== 8 || bytes[start] !== 0 || bytes[start + 1] >= 0x20) return false;
+    slot.setNumber(this.decoder.numeric ? NUMBER : TIME, uintAt(bytes, start, end));
+    return true;
+  }
+
+  /** Whether the slot holds what these bytes mean. Near the packet's limits that is not taken for granted. */
   private reuse(slot: Slot, bytes: Uint8Array, start: number, end: number): boolean {
     const { decoder } = this;
-    const known = slot.bytes;
-    if (!slot.isReusable || slot.kind !== DECODED || known.length !== end - start) return false;
-    if (!sameBytes(known, 0, bytes, start, known.length) || decoder.values + slot.cost >= MAX_VALUES) return false;
+
+    if (slot.kind !== DECODED || slot.size !== end - start) return false;
+    if (!sameInViews(slot.bytes, 0, viewOf(bytes), start, slot.size) || decoder.values + slot.cost >= MAX_VALUES)
+      return false;
     if (slot.problems) {
       const problems = decoder.problems?.concat(slot.problems) ?? slot.problems.slice();
       if (problems.length >= MAX_PROBLEMS) return false;
       decoder.problems = problems;
     }
     decoder.values += slot.cost;
-    this.explain(slot.special);
-    this.list(slot);
+    if (slot.special) this.explain(slot.special);
     return true;
   }
 
@@ -209,10 +248,8 @@ export class Row {
       this.assign(target, value, decoder.specials, size, decoder.values - values);
       const count = decoder.problems?.length ?? 0;
       if (size <= MAX_COMPARED && !decoder.usedMemory && count < MAX_PROBLEMS && decoder.values < MAX_VALUES / 2) {
-        if (target.bytes.length !== size) target.bytes = new Uint8Array(size);
-        for (let i = 0; i < size; i++) target.bytes[i] = sent[i];
+        target.remember(sent);
         target.problems = count > listed ? decoder.problems?.slice(listed) : undefined;
-        target.isReusable = true;
       }
       this.list(target);
     }
@@ -236,7 +273,7 @@ export class Row {
 
   private list(slot: Slot): void {
     slot.sentIn = this.packets;
-    slot.sentAt = this.now;
+
     this.sent[this.count++] = slot;
   }
 
@@ -253,12 +290,9 @@ export class Row {
 
   private add(id: number | string, item: Item): Slot {
     const slot = new Slot(item);
-    if (slot.linear && this.decoder.round) slot.decimals = slot.linear.decimals;
+    if (item.linear && this.decoder.round) slot.decimals = item.linear.decimals;
     this.slots.set(id, slot);
-    if (typeof id === 'number' && id < SMALL_TAGS) {
-      while (this.small.length <= id) this.small.push(undefined);
-      this.small[id] = slot;
-    }
+    if (typeof id === 'number' && id < SMALL_TAGS) this.small[id] = slot;
     this.budget.used += slot.weight;
     return slot;
   }

@@ -1,6 +1,7 @@
 import { fromHex } from '../base/bytes.js';
 import type { Checksum } from '../base/checksums.js';
 import type { Codec, DecodeContext, ValueOf } from './codec.js';
+import { type Linear, rawAt, type Shortcut, shortcutOf } from './codec.js';
 import { bytes as opaque } from './codecs/strings.js';
 
 type Remembering = Pick<DecodeContext, 'memory'>;
@@ -33,6 +34,8 @@ export interface ItemDeclaration {
 }
 
 export interface Item extends ItemDeclaration {
+  linear?: Linear;
+  shortcut?: Shortcut;
   name: string;
   title: string;
 }
@@ -114,6 +117,8 @@ class IndexedItem implements Item {
   readonly entries?: Item['entries'];
   readonly substream?: string;
   readonly default?: unknown;
+  readonly linear?: Linear;
+  readonly shortcut?: Shortcut;
   private words: string | undefined;
 
   constructor(
@@ -129,6 +134,8 @@ class IndexedItem implements Item {
     this.entries = declared.entries;
     this.substream = declared.substream;
     this.default = declared.default;
+    this.linear = this.repeats ? undefined : this.codec.linear;
+    this.shortcut = this.repeats || this.linear ? undefined : shortcutOf(this.codec);
   }
 
   get title(): string {
@@ -185,4 +192,10 @@ function indexItems(items: Declarations): Map<number | string, Item> {
     index.set(id, new IndexedItem(name, items[name]));
   }
   return index;
+}
+
+/** The item's value in `bytes[start..end)` where that is an ordinary number, and NaN where `decode` must judge. */
+export function numberOf({ linear, shortcut }: Item, bytes: Uint8Array, start: number, end: number): number {
+  if (linear === undefined) return shortcut === undefined ? Number.NaN : shortcut(bytes, start, end);
+  return linear.size === end - start ? rawAt(linear, bytes, start) * linear.scale + linear.offset : Number.NaN;
 }

@@ -5,15 +5,15 @@ import type { Linear } from './codec.js';
 import { decodeTime } from './codecs/time.js';
 import type { Item } from './set.js';
 
-/** What a slot holds: the number of a linear item, a count of microseconds, or what a codec made of other bytes. */
-export const LINEAR = 0;
+/** What a slot holds: a number, a count of microseconds, or what a codec made of other bytes. */
+export const NUMBER = 0;
 export const TIME = 1;
 export const DECODED = 2;
 
 /** Roughly the bytes of memory that a slot takes, and each value decoded into it. */
 const SLOT_WEIGHT = 512;
 const VALUE_WEIGHT = 32;
-const NO_BYTES = new Uint8Array(0);
+const NO_BYTES = new DataView(new ArrayBuffer(0));
 
 let ids = 0;
 let versions = 0;
@@ -25,27 +25,28 @@ export class Slot {
   number = Number.NaN;
   /** The decimals to which a linear number is shown, or -1 for all. */
   decimals = -1;
-  /** Equal versions of a decoded value are equal values, in whichever slots. */
+  /** Equal versions are equal values, in whichever slots. */
   version = 0;
   private decoded: unknown = null;
   private reasons: Record<string, string> | undefined = undefined;
   /** The row's count of packets when the tag was last met, and when that gave the slot its value. */
   seenIn = 0;
   sentIn = 0;
-  /** The row's `now` at that time. */
+  /** For the merge stage: the row's `now` at that time, and whether the slot is in the row's `held`. */
   sentAt = Number.NaN;
-  /** Whether it is in the row's `held`. */
+
   isHeld = false;
   weight = SLOT_WEIGHT;
   /** The bytes that were decoded, where the same would give the same again; what that cost, and what was wrong. */
   bytes = NO_BYTES;
-  isReusable = false;
+  size = -1;
   cost = 0;
   problems: Problem[] | undefined = undefined;
   /** Stands in for this slot while the item is unreadable, so that its last value stays in force. */
   faulty: Slot | undefined = undefined;
   private derived: Slot | undefined = undefined;
   readonly name: string;
+
   readonly linear: Linear | undefined;
   readonly isTime: boolean;
 
@@ -55,7 +56,8 @@ export class Slot {
     readonly id = ++ids & 0x3fffffff,
   ) {
     this.name = item.name;
-    this.linear = item.repeats ? undefined : item.codec.linear;
+    this.linear = item.linear;
+
     this.isTime = !item.repeats && item.codec.decode === decodeTime;
   }
 
@@ -66,7 +68,7 @@ export class Slot {
 
   /** The number, rounded if the row rounds. */
   get shown(): number {
-    return this.kind === LINEAR && this.decimals >= 0 ? rounded(this.number, this.decimals) : this.number;
+    return this.kind === NUMBER && this.decimals >= 0 ? rounded(this.number, this.decimals) : this.number;
   }
 
   /** Why the value, or a part of it, is null, by dotted path. */
@@ -84,6 +86,13 @@ export class Slot {
     return this.special?.[this.name] === 'unknown';
   }
 
+  setNumber(kind: typeof NUMBER | typeof TIME, number: number): void {
+    if (number === this.number && kind === this.kind) return;
+    this.kind = kind;
+    this.number = number;
+    this.version = ++versions;
+  }
+
   /** `size` is that of the bytes from which the value came, and `cost` the number of values in it. */
   set(value: unknown, special?: Record<string, string>, size = 0, cost = 0): this {
     this.kind = DECODED;
@@ -91,11 +100,19 @@ export class Slot {
     this.number = typeof value === 'number' ? value : Number.NaN;
     this.reasons = special;
     this.version = ++versions;
-    this.isReusable = false;
+    this.size = -1;
     this.problems = this.derived = undefined;
     this.cost = cost;
     this.weight = SLOT_WEIGHT + 3 * size + VALUE_WEIGHT * cost;
     return this;
+  }
+
+  remember(bytes: Uint8Array): void {
+    const { length } = bytes;
+    if (length > this.bytes.byteLength || 4 * length + 64 < this.bytes.byteLength)
+      this.bytes = new DataView(new ArrayBuffer(length + (length >> 2)));
+    for (let at = 0; at < length; at++) this.bytes.setUint8(at, bytes[at]);
+    this.size = length;
   }
 
   /** A slot for the same item with another value. */

@@ -1,8 +1,9 @@
 import { concat } from '../base/bytes.js';
-import { bigEndian, uintAt } from '../klv/ber.js';
+import { bigEndian, Cursor, uintAt } from '../klv/ber.js';
 import type { Codec, DecodeContext } from '../klv/codec.js';
 import { imapb, nested, optional, pack, signedMapped, time, uint, unsignedMapped } from '../klv/codecs/index.js';
 import { encodeInteger } from '../klv/codecs/numbers.js';
+import { decodeNested } from '../klv/codecs/structures.js';
 import { ItemWalker } from '../klv/items.js';
 import type { FieldsOf, Revision, SetDefinition } from '../klv/set.js';
 
@@ -115,9 +116,9 @@ export function identified<S extends SetDefinition>(set: S): Codec<{ targetId: n
       const size = 1 + bytes.findIndex((byte) => byte < 0x80);
       if (size === 0 || size > MAX_ID_BYTES) throw new RangeError('the target id does not end');
       // An id may pass 2^53, which the integer codec knows how to report.
-      const whole = bytes.subarray(0, size).reduce((sum, byte) => (sum << 7n) | BigInt(byte & 0x7f), 0n);
-      const targetId = size < 8 ? Number(whole) : (context.member('targetId', id, bigEndian(whole, 8)) as number);
-      return { targetId, ...(items.decode(bytes.subarray(size), context) as FieldsOf<S>) };
+      const whole = () => bytes.subarray(0, size).reduce((sum, byte) => (sum << 7n) | BigInt(byte & 0x7f), 0n);
+      const targetId = size < 8 ? new Cursor(bytes).oid() : (context.member('targetId', id, bigEndian(whole(), 8)) as number);
+      return decodeNested(set, bytes.subarray(size), context, { targetId });
     },
     encode({ targetId, ...fields }, context) {
       if (targetId === undefined) throw new RangeError('targetId is missing');

@@ -65,6 +65,7 @@ export class ClipCopier implements Observer {
   private current: Program | undefined;
   private readonly copying = new Set<number>();
   private offset = 0;
+  private tables: Uint8Array[] = [];
   private hasTables = false;
   private videoEnded = false;
   private videoPid = -1;
@@ -98,7 +99,10 @@ export class ClipCopier implements Observer {
   }
 
   program(program: Program): void {
-    if (program.number === (this.bounds.first.program ?? program.number)) this.current = program;
+    if (program.number === (this.bounds.first.program ?? program.number)) {
+      this.current = program;
+      this.tables = [buildPat(program), buildPmt(program)];
+    }
   }
 
   table(_pid: number, _tableId: number, _offset: number, program: number | null): void {
@@ -126,8 +130,8 @@ export class ClipCopier implements Observer {
   private writeTables(): void {
     const { current, packetizer } = this;
     if (!current) return;
-    this.write(packetizer.section(0, buildPat(current)));
-    this.write(packetizer.section(current.pmtPid, buildPmt(current)));
+    this.write(packetizer.section(0, this.tables[0]));
+    this.write(packetizer.section(current.pmtPid, this.tables[1]));
     this.hasTables = true;
   }
 }

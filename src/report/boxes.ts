@@ -1,3 +1,4 @@
+import { rounded } from '../base/values.js';
 import type { Vmti } from '../misb/st0903.js';
 import type { Box } from './model.js';
 
@@ -9,7 +10,7 @@ export const MAX_TARGETS = 200;
 export function boxesOf({ vTargetSeries }: Vmti, [width, height]: FrameSize): Box[] {
   const pixel = (number: unknown) =>
     typeof number === 'number' && number > 0 ? [(number - 1) % width, Math.floor((number - 1) / width)] : undefined;
-  const fraction = (pixels: number, size: number) => Math.round(Math.min(pixels / size, 1) * 1e4) / 1e4;
+  const fraction = (pixels: number, size: number) => rounded(Math.min(pixels / size, 1), 4);
   return (vTargetSeries ?? []).slice(0, MAX_TARGETS).flatMap((target): Box[] => {
     if (!target) return [];
     const { centroidPixelColumn: column, centroidPixelRow: row } = target;

@@ -2,7 +2,7 @@ import { lastAtOrBefore } from '../base/values.js';
 import type { Finding, Place } from '../check/findings.js';
 import type { RecordView } from '../flight/record.js';
 import type { SetDefinition } from '../klv/set.js';
-import { scriptJson } from './html.js';
+import { jsonPieces } from './html.js';
 import { Markings } from './markings.js';
 import type { PageData, PageFinding } from './model.js';
 import { TelemetryCollector } from './telemetry.js';
@@ -12,7 +12,13 @@ export const MAX_STREAMS = 8;
 /** Bytes of records on the page, which leaves room for the rest within 10 MB. */
 const BUDGET = 8_000_000;
 
-const sizeOf = (value: unknown) => new TextEncoder().encode(scriptJson(value)).length;
+/** The bytes that a stream, or its track, takes in the page. */
+function sizeOf(value: unknown): number {
+  let size = 0;
+  for (const piece of jsonPieces(value, 2))
+    size += /^[ -~]*$/.test(piece) ? piece.length : new TextEncoder().encode(piece).length;
+  return size;
+}
 
 /** Gathers what the page shows of a recording, in bounded memory. */
 export class PageCollector {
@@ -54,7 +60,7 @@ export class PageCollector {
     // What the lesser streams leave of their share goes to the main one.
     const streams = this.streams.toReversed().map((collector, done, all) => {
       const stream = collector.finish(budget / (all.length - done), sizeOf);
-      budget -= sizeOf(stream);
+      if (done + 1 < all.length) budget -= sizeOf(stream);
       return stream;
     });
     const start = Math.min(0, ...this.streams.map((stream) => stream.start));

@@ -23,8 +23,8 @@ export function tileSource(template: string): string | undefined {
   return origin.includes('[') ? origin.slice(0, origin.indexOf('/')) : origin.replace('{s}', '*');
 }
 
-/** The whole page. Text from the recording is in it only as JSON, and the policy forbids any request not asked for. */
-export function renderPage(data: PageData, assets: PageAssets): string {
+/** The page, in pieces. Text from the recording is in it only as JSON, and the policy forbids any request not asked for. */
+export function* renderPage(data: PageData, assets: PageAssets): Generator<string> {
   const script = data.videos ? assets.view : assets.report;
   const policy = [
     "default-src 'none'",
@@ -33,7 +33,7 @@ export function renderPage(data: PageData, assets: PageAssets): string {
     `img-src data: ${(data.tiles && tileSource(data.tiles)) ?? ''}`,
     ...(data.videos ? ["connect-src 'self'", 'media-src blob:'] : []),
   ];
-  return `<!doctype html>
+  yield `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -45,7 +45,9 @@ export function renderPage(data: PageData, assets: PageAssets): string {
 </head>
 <body>
 ${assets.body}
-<script id="flight" type="application/json">${scriptJson(data)}</script>
+<script id="flight" type="application/json">`;
+  yield* jsonPieces(data);
+  yield `</script>
 <script>${script.code}</script>
 </body>
 </html>
@@ -54,3 +56,29 @@ ${assets.body}
 
 /** JSON that cannot end the script element that holds it. */
 export const scriptJson = (value: unknown) => JSON.stringify(value).replaceAll('<', '\\u003c');
+
+const PIECE = 256;
+
+/** The same JSON in pieces. As one string, and its copies, that of a long flight would take more memory than the rest. */
+export function* jsonPieces(value: unknown, depth = 0): Generator<string> {
+  // The data, its streams, a stream, its fields, and a field.
+  if (typeof value !== 'object' || value === null || depth > 4) yield scriptJson(value);
+  else if (!Array.isArray(value)) {
+    const members = Object.entries(value).filter(([, member]) => member !== undefined);
+    yield '{';
+    for (const [index, [name, member]] of members.entries()) {
+      yield `${index > 0 ? ',' : ''}${scriptJson(name)}:`;
+      yield* jsonPieces(member, depth + 1);
+    }
+    yield '}';
+  } else {
+    const isLong = value.length > PIECE && !Array.isArray(value[0]);
+    yield '[';
+    for (let at = 0; at < value.length; at += isLong ? PIECE : 1) {
+      if (at > 0) yield ',';
+      if (isLong) yield scriptJson(value.slice(at, at + PIECE)).slice(1, -1);
+      else yield* jsonPieces(value[at] ?? null, depth + 1);
+    }
+    yield ']';
+  }
+}

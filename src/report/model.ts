@@ -7,17 +7,7 @@ export type Scalar = string | number | boolean | null;
 export type Box = [id: string, left: number, top: number, right: number, bottom: number];
 
 /** The quantities that are charted. */
-export const CHANNELS = [
-  'altitude',
-  'ground',
-  'groundSpeed',
-  'trackSpeed',
-  'airspeed',
-  'pitch',
-  'roll',
-  'heading',
-] as const;
-export type Channel = (typeof CHANNELS)[number];
+export type Channel = 'altitude' | 'ground' | 'groundSpeed' | 'trackSpeed' | 'airspeed' | 'pitch' | 'roll' | 'heading';
 
 /** One record as the map and the charts need it. */
 export interface PagePoint extends Partial<Record<Channel, number>> {

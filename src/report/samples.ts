@@ -1,4 +1,5 @@
 import { GAP } from '../base/time.js';
+import { deepCopy, type Members } from '../base/values.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { fieldsOf, type RecordView } from '../flight/record.js';
 import { Columns, flatten } from './columns.js';
@@ -12,7 +13,9 @@ const MAX_STEP = 86_400;
 export interface Sample {
   moment: PagePoint;
   /** The merged fields, which share their sets and lists with other samples. */
-  fields: object;
+  fields: Members;
+  /** The names of those that are sets or lists of this moment alone. */
+  momentary: readonly string[];
   special: RecordView['special'];
   /** Roughly the bytes that they keep alive. */
   weight: number;
@@ -26,12 +29,22 @@ export interface Sample {
 
 /** Beyond this weight a sample is cut down to what the page shows of it as soon as it is kept. */
 const MAX_LIGHT = 8192;
+const NONE: readonly string[] = [];
 
+/**
+ * A sample that stays is a copy. At first all stay, and if the engine saw the originals do so, it would put every
+ * later one straight into its long-lived heap.
+ */
 export function keepSample(sample: Sample): Sample {
-  if (sample.weight <= MAX_LIGHT) return sample;
+  const moment = deepCopy(sample.moment);
+  if (sample.weight <= MAX_LIGHT) {
+    const fields: Members = { ...sample.fields };
+    for (const name of sample.momentary) fields[name] = deepCopy(fields[name]);
+    return { ...sample, moment, fields };
+  }
   // Through JSON, since a slice of a text would keep the whole of it alive.
   const text = JSON.stringify(Object.fromEntries(flatten(sample.fields, sample.special)));
-  return { ...sample, fields: JSON.parse(text), special: undefined, weight: 2 * text.length };
+  return { ...sample, moment, fields: JSON.parse(text), special: undefined, weight: 2 * text.length };
 }
 
 export function toTrack(samples: readonly Sample[]): PageTrack {
@@ -74,11 +87,17 @@ export class Sampler {
     } = view;
     const ordinal = last?.offset === offset ? last.ordinal + 1 : 0;
     let weight = 0;
-    for (let at = 0; at < count; at++) weight += 32 + slots[at].valueWeight;
+    let momentary = NONE;
+    for (let at = 0; at < count; at++) {
+      const { item, valueWeight } = slots[at];
+      weight += 32 + valueWeight;
+      if (item.momentary && valueWeight > 0) momentary = [...momentary, item.name];
+    }
     const moment = this.reader.read(view, time);
     const sample: Sample = {
       moment,
       fields: fieldsOf(view),
+      momentary,
       special,
       weight,
       offset,

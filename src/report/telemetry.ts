@@ -4,7 +4,7 @@ import { type RecordView, slotNamed } from '../flight/record.js';
 import type { SetDefinition } from '../klv/set.js';
 import { vmtiItemOf } from '../misb/st0903.js';
 import { MAX_TEXT } from './columns.js';
-import { CHANNELS, formatClock, type Telemetry } from './model.js';
+import { formatClock, type Telemetry } from './model.js';
 import { PacketRate } from './rate.js';
 import { keepSample, type Sample, Sampler, toTrack } from './samples.js';
 import { Thinner } from './thinner.js';
@@ -30,15 +30,22 @@ export class TelemetryCollector {
   private readonly rate = new PacketRate();
   private readonly thinner = new Thinner<Sample, Sample>({
     measures: ({ moment, gapBefore, gapAfter }) => [
-      gapBefore,
-      gapAfter,
-      moment.sensor?.[0],
-      moment.sensor?.[1],
+      gapBefore ?? Number.NaN,
+      gapAfter ?? Number.NaN,
+      moment.sensor?.[0] ?? Number.NaN,
+      moment.sensor?.[1] ?? Number.NaN,
+      moment.center?.[0] ?? Number.NaN,
+      moment.center?.[1] ?? Number.NaN,
+      moment.altitude ?? Number.NaN,
+      moment.ground ?? Number.NaN,
+      moment.groundSpeed ?? Number.NaN,
+      moment.trackSpeed ?? Number.NaN,
+      moment.airspeed ?? Number.NaN,
+      moment.pitch ?? Number.NaN,
+      moment.roll ?? Number.NaN,
+      moment.heading ?? Number.NaN,
       moment.sensor ? 1 : 0,
-      moment.center?.[0],
-      moment.center?.[1],
       moment.boxes?.length ?? moment.targets?.length ?? 0,
-      ...CHANNELS.map((channel) => moment[channel]),
     ],
     keep: keepSample,
     weigh: ({ weight, moment }) => weight + 64 * ((moment.boxes?.length ?? 0) + (moment.targets?.length ?? 0)),

@@ -1,6 +1,6 @@
 export interface Thinning<In, Kept> {
-  /** The quantities whose extremes must survive. */
-  measures(item: In): (number | undefined)[];
+  /** The quantities whose extremes must survive, with NaN for one that is unknown. */
+  measures(item: In): number[];
   /** Called only for items that are kept, so it may be costly. */
   keep(item: In): Kept;
   weigh(kept: Kept): number;
@@ -10,7 +10,7 @@ export interface Thinning<In, Kept> {
 
 interface Measured<T> {
   index: number;
-  measures: (number | undefined)[];
+  measures: number[];
   item: T;
 }
 
@@ -21,15 +21,28 @@ class Extremes<T> {
   private least: Measured<T>[] = [];
   private greatest: Measured<T>[] = [];
 
+  private readonly lows: number[] = [];
+  private readonly highs: number[] = [];
+
   add(entry: Measured<T>): void {
     this.first ??= entry;
     this.last = entry;
     const { least, greatest } = this;
     for (let at = 0; at < entry.measures.length; at++) {
       const value = entry.measures[at];
-      if (value === undefined) continue;
-      if (value < (least[at]?.measures[at] ?? Infinity)) least[at] = entry;
-      if (value > (greatest[at]?.measures[at] ?? -Infinity)) greatest[at] = entry;
+
+      if (at === this.lows.length) {
+        this.lows.push(Infinity);
+        this.highs.push(-Infinity);
+      }
+      if (value < this.lows[at]) {
+        this.lows[at] = value;
+        least[at] = entry;
+      }
+      if (value > this.highs[at]) {
+        this.highs[at] = value;
+        greatest[at] = entry;
+      }
     }
   }
 
@@ -39,6 +52,8 @@ class Extremes<T> {
     this.first = this.last = undefined;
     this.least = [];
     this.greatest = [];
+    this.lows.fill(Infinity);
+    this.highs.fill(-Infinity);
     return [...chosen].filter((entry) => entry !== undefined).sort((a, b) => a.index - b.index);
   }
 }
@@ -57,12 +72,16 @@ export class Thinner<In, Kept> {
   constructor(private readonly rules: Thinning<In, Kept>) {}
 
   add(item: In): void {
-    this.open.add({ index: this.count++, measures: this.rules.measures(item), item });
-    if (this.count % this.width === 0) this.close();
+    const entry = { index: this.count++, measures: this.rules.measures(item), item };
+    if (this.width === 1) this.keep([entry]);
+    else {
+      this.open.add(entry);
+      if (this.count % this.width === 0) this.keep(this.open.take());
+    }
   }
 
   finish(): Kept[] {
-    this.close();
+    this.keep(this.open.take());
     return this.kept.map((entry) => entry.item);
   }
 
@@ -80,12 +99,12 @@ export class Thinner<In, Kept> {
     return true;
   }
 
-  private close(): void {
+  private keep(entries: Measured<In>[]): void {
     const { rules } = this;
-    for (const entry of this.open.take()) {
+    for (const entry of entries) {
       const item = rules.keep(entry.item);
       this.weight += rules.weigh(item);
-      this.kept.push({ ...entry, item });
+      this.kept.push({ index: entry.index, measures: entry.measures.slice(), item });
     }
     while ((this.kept.length > rules.maxItems || this.weight > rules.maxWeight) && this.coarsen());
   }

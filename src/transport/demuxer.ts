@@ -1,4 +1,4 @@
-import { concat, copyBytes, viewOf } from '../base/bytes.js';
+import { concat } from '../base/bytes.js';
 import { crc32 } from '../base/checksums.js';
 import { type Notify, noticeOf, type ProblemCode } from '../base/problems.js';
 import type { Catalog } from '../klv/catalog.js';
@@ -10,10 +10,11 @@ import type { Observer } from './observer.js';
 import { PacketReader, type TsPacketSink } from './packet-reader.js';
 import { readPesHeader } from './pes-header.js';
 import { PMT_TABLE_ID, type Program, ProgramTables } from './programs.js';
+import { RecentPackets } from './recent.js';
 import { SectionAssembler } from './sections.js';
 import { Stream } from './stream.js';
 import { declaresKlv, isVideoType } from './stream-types.js';
-import { NULL_PID, PACKET_SIZE, pidAt, SYNC_BYTE } from './sync.js';
+import { NULL_PID, PACKET_SIZE, payloadStart, pidAt, SYNC_BYTE } from './sync.js';
 
 export interface DemuxerListener {
   klv(frame: KlvFrame<PesTiming>): void;
@@ -46,6 +47,8 @@ export class Demuxer implements TsPacketSink {
   private readonly lastHeader = new Int32Array(PIDS).fill(UNKNOWN);
   /** 1 where a packet that merely continues the PID needs no look. */
   private readonly skippable = new Uint8Array(PIDS);
+  /** Those that point into the chunk being read. */
+  private readonly borrowing: RecentPackets[] = [];
   private readonly reader: PacketReader;
   private readonly tables: ProgramTables;
   private readonly pool: FramerPool;
@@ -107,6 +110,7 @@ export class Demuxer implements TsPacketSink {
       packetCounts[pid] += count;
       at += count * stride;
     }
+    for (const recent of this.borrowing.splice(0)) recent.keep();
     return at;
   }
 
@@ -129,7 +133,7 @@ export class Demuxer implements TsPacketSink {
     }
     const stream = this.streamOf(pid);
     const end = at + PACKET_SIZE;
-    const start = header & ADAPTATION ? at + 5 + bytes[at + 4] : at + 4;
+    const start = payloadStart(bytes, at);
     if (start > end) {
       this.warn('transport-error', 'an adaptation field is longer than its TS packet', offset, pid);
       return;
@@ -143,13 +147,13 @@ export class Demuxer implements TsPacketSink {
       this.listener.progress();
     }
     if (discontinuity && !(header & PAYLOAD)) this.lastHeader[pid] = UNKNOWN;
-    if (!(header & PAYLOAD) || !this.continues(stream, header, discontinuity, view, start, end, offset)) return;
+    if (!(header & PAYLOAD) || !this.continues(stream, header, discontinuity, bytes, at, offset)) return;
     if (header & SCRAMBLED) {
       this.warn('scrambled', 'a scrambled TS packet cannot be read', offset, pid);
       this.lose(stream);
     } else if (start < end) {
-      if (header & UNIT_START) this.beginUnit(stream, bytes, view, start, end, offset, (flags & 0x40) !== 0);
-      else this.continueUnit(stream, bytes, view, start, end, offset);
+      if (header & UNIT_START) this.beginUnit(stream, bytes, start, end, offset, (flags & 0x40) !== 0);
+      else this.continueUnit(stream, bytes, start, end, offset);
     }
     const isRead = stream.watched || stream.feeding || stream.sections || stream.partialHeader;
     this.skippable[pid] = isRead || stream.repeat !== 'none' ? 0 : 1;
@@ -160,9 +164,8 @@ export class Demuxer implements TsPacketSink {
     stream: Stream,
     header: number,
     discontinuity: boolean,
-    view: DataView,
-    start: number,
-    end: number,
+    bytes: Uint8Array,
+    at: number,
     offset: number,
   ): boolean {
     const { pid } = stream;
@@ -171,7 +174,7 @@ export class Demuxer implements TsPacketSink {
     this.lastHeader[pid] = header;
     const read = stream.feeding || stream.sections !== undefined || (header & UNIT_START) !== 0;
     if (step === 0) {
-      const same = header === last && (!read || stream.lastPayloadSize < 0 || isLastPayload(stream, view, start, end));
+      const same = header === last && (!read || (stream.recent?.repeats(bytes, at) ?? true));
       if (same && stream.repeat === 'none') {
         stream.repeat = 'copy';
         this.skippable[pid] = 0;
@@ -188,11 +191,10 @@ export class Demuxer implements TsPacketSink {
         this.lose(stream);
       }
     }
-    stream.lastPayloadSize = read ? end - start : -1;
     if (read) {
-      stream.lastPayload ??= new DataView(new ArrayBuffer(PACKET_SIZE));
-      copyBytes(view, start, start + comparedSize(stream), stream.lastPayload, 0);
-    }
+      stream.recent ??= new RecentPackets();
+      if (stream.recent.note(bytes, at)) this.borrowing.push(stream.recent);
+    } else stream.recent?.forget(header & COUNTER);
     return true;
   }
 
@@ -206,7 +208,6 @@ export class Demuxer implements TsPacketSink {
   private beginUnit(
     stream: Stream,
     bytes: Uint8Array,
-    view: DataView,
     start: number,
     end: number,
     offset: number,
@@ -226,20 +227,20 @@ export class Demuxer implements TsPacketSink {
     stream.header.offset = offset;
     stream.header.randomAccess = randomAccess;
     if (stream.sections) stream.sections.push(bytes, start, end, true, offset);
-    else this.beginPes(stream, bytes, view, start, end, offset);
+    else this.beginPes(stream, bytes, start, end, offset);
   }
 
-  private continueUnit(stream: Stream, bytes: Uint8Array, view: DataView, start: number, end: number, offset: number) {
+  private continueUnit(stream: Stream, bytes: Uint8Array, start: number, end: number, offset: number) {
     if (stream.sections) stream.sections.push(bytes, start, end, false, offset);
     else if (stream.partialHeader) {
       const joined = concat([stream.partialHeader, bytes.subarray(start, end)]);
       stream.partialHeader = undefined;
-      this.beginPes(stream, joined, viewOf(joined), 0, joined.length, offset);
-    } else if (stream.feeding) stream.metadata?.push(bytes, view, start, end, offset);
+      this.beginPes(stream, joined, 0, joined.length, offset);
+    } else if (stream.feeding) stream.metadata?.push(bytes, start, end, offset);
     else if (stream.watched) stream.watched = this.observer.video?.(stream, bytes, start, end) ?? false;
   }
 
-  private beginPes(stream: Stream, bytes: Uint8Array, view: DataView, start: number, end: number, offset: number) {
+  private beginPes(stream: Stream, bytes: Uint8Array, start: number, end: number, offset: number) {
     const { header } = stream;
     const size = readPesHeader(bytes, start, end, header);
     if (size === 0) {
@@ -261,7 +262,7 @@ export class Demuxer implements TsPacketSink {
       const stamp = this.clocks.stamp(stream, header.pts);
       const metadata = this.metadataOf(stream);
       metadata.begin(header, stamp);
-      metadata.push(bytes, view, at, end, offset);
+      metadata.push(bytes, at, end, offset);
     } else if (stream.isVideo) {
       this.clocks.readFrame(stream);
       this.listener.progress();
@@ -345,20 +346,19 @@ export class Demuxer implements TsPacketSink {
 function runLength(view: DataView, start: number, last: number, stride: number, header: number): number {
   const fixed = header & ~COUNTER;
   let count = 1;
-  for (let at = start + stride; at <= last; at += stride, count++) {
+  let at = start + stride;
+  // Four at a time, since the engine checks the view anew in each turn of a loop.
+  for (; at + 3 * stride <= last; at += 4 * stride, count += 4) {
+    const next = header + count;
+    const differs =
+      (view.getInt32(at) ^ (next & COUNTER) ^ fixed) |
+      (view.getInt32(at + stride) ^ ((next + 1) & COUNTER) ^ fixed) |
+      (view.getInt32(at + 2 * stride) ^ ((next + 2) & COUNTER) ^ fixed) |
+      (view.getInt32(at + 3 * stride) ^ ((next + 3) & COUNTER) ^ fixed);
+    if (differs & ALL_BUT_PRIORITY) break;
+  }
+  for (; at <= last; at += stride, count++) {
     if ((view.getInt32(at) & ALL_BUT_PRIORITY) !== (fixed | ((header + count) & COUNTER))) break;
   }
   return count;
-}
-
-/** Of a picture, the PES header is enough to tell a repeat by. */
-function comparedSize({ isVideo, lastPayloadSize }: Stream): number {
-  return isVideo ? Math.min(lastPayloadSize, 20) : lastPayloadSize;
-}
-
-function isLastPayload(stream: Stream, view: DataView, start: number, end: number): boolean {
-  const { lastPayload, lastPayloadSize } = stream;
-  if (!lastPayload || lastPayloadSize !== end - start) return false;
-  for (let i = 0; i < comparedSize(stream); i++) if (lastPayload.getUint8(i) !== view.getUint8(start + i)) return false;
-  return true;
 }

@@ -1,4 +1,3 @@
-import { copyBytes, viewOf } from '../base/bytes.js';
 import type { Catalog } from '../klv/catalog.js';
 import { type FrameListener, Framer } from '../klv/framer.js';
 import { hasKeyPrefix, mayBeKey } from '../klv/key.js';
@@ -57,7 +56,7 @@ export class MetadataReader {
   private sequence = -1;
   /** Gathers the bytes that decide between a cell and bare KLV, when they span TS packets. */
   private readonly probe = new Uint8Array(PROBE);
-  private readonly probeView = viewOf(this.probe);
+
   private probed = 0;
   private probeOffset = 0;
 
@@ -85,21 +84,21 @@ export class MetadataReader {
     this.atPesStart = true;
   }
 
-  push(bytes: Uint8Array, view: DataView, start: number, packetEnd: number, offset: number): void {
+  push(bytes: Uint8Array, start: number, packetEnd: number, offset: number): void {
     // Bytes beyond the PES are stuffing, unless they say something: then its length was wrong.
-    let end = start + Math.min(packetEnd - start, this.pesLeft);
+    let end = this.pesLeft < packetEnd - start ? start + (this.pesLeft | 0) : packetEnd;
     if (end < packetEnd && !isStuffing(bytes, end, packetEnd)) {
       end = packetEnd;
       this.pesLeft = Infinity;
     }
     let at = start;
     while (at < end) {
-      if (this.runLeft > 0) at = this.feed(view, at, end, offset);
+      if (this.runLeft > 0) at = this.feed(bytes, at, end, offset);
       else if (this.probed === 0 && end - at >= PROBE) at += this.open(bytes, at, end);
       else {
         const size = Math.min(PROBE - this.probed, end - at);
         if (this.probed <= CELL_HEADER && (this.probed === 0 || this.inCells)) this.probeOffset = offset;
-        copyBytes(view, at, at + size, this.probeView, this.probed);
+        this.probe.set(bytes.subarray(at, at + size), this.probed);
         this.probed += size;
         at += size;
         if (this.probed === PROBE || this.probed >= this.pesLeft) this.flushProbe();
@@ -114,7 +113,7 @@ export class MetadataReader {
     this.select(section[3]);
     this.runLeft = this.pesLeft = Infinity;
     this.atUnitStart = true;
-    this.feed(viewOf(section), 8, section.length - 4, offset);
+    this.feed(section, 8, section.length - 4, offset);
   }
 
   /** Packets were lost, so no count can be trusted until the next PES. */
@@ -128,8 +127,7 @@ export class MetadataReader {
     const size = this.probed;
     this.probed = 0;
     for (let at = 0; at < size; ) {
-      at =
-        this.runLeft > 0 ? this.feed(this.probeView, at, size, this.probeOffset) : at + this.open(this.probe, at, size);
+      at = this.runLeft > 0 ? this.feed(this.probe, at, size, this.probeOffset) : at + this.open(this.probe, at, size);
     }
   }
 
@@ -186,11 +184,11 @@ export class MetadataReader {
     this.framer = framer;
   }
 
-  private feed(view: DataView, start: number, end: number, offset: number): number {
+  private feed(bytes: Uint8Array, start: number, end: number, offset: number): number {
     const { framer, pool } = this;
     const size = this.runLeft < end - start ? this.runLeft | 0 : end - start;
     const held = framer.held;
-    framer.push(view, start, start + size, this.stamp, offset, this.atUnitStart);
+    framer.push(bytes, start, start + size, this.stamp, offset, this.atUnitStart);
     this.atUnitStart = false;
     this.runLeft -= size;
     this.pesLeft = Math.max(0, this.pesLeft - size);

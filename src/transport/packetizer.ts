@@ -41,7 +41,8 @@ export class Packetizer {
   /** One section behind its pointer field, stuffed to whole packets. */
   section(pid: number, section: Uint8Array): Uint8Array {
     const payload = new Uint8Array(Math.ceil((1 + section.length) / PAYLOAD_SIZE) * PAYLOAD_SIZE).fill(0xff);
-    payload.set([0, ...section]);
+    payload[0] = 0;
+    payload.set(section, 1);
     return this.unit(pid, payload);
   }
 }

@@ -1,5 +1,6 @@
 import type { MetadataReader } from './metadata.js';
 import type { PesHeader } from './pes-header.js';
+import type { RecentPackets } from './recent.js';
 import type { SectionAssembler } from './sections.js';
 import { type Timeline, Track } from './timeline.js';
 
@@ -56,9 +57,8 @@ export class Stream {
   watched = false;
   timeline: Timeline | undefined;
   readonly track = new Track();
-  /** The last payload, to tell a repeated packet from a counter that is stuck. */
-  lastPayload: DataView | undefined;
-  lastPayloadSize = -1;
+  /** To tell a repeated packet from a counter that is stuck. */
+  recent: RecentPackets | undefined = undefined;
   /** What packets with an unchanged counter have been so far: none, the one legal copy, or data under a stuck counter. */
   repeat: 'none' | 'copy' | 'stuck' = 'none';
 

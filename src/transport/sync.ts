@@ -31,3 +31,8 @@ export function strideAt(bytes: Uint8Array, at: number, count: number, final: bo
 export function pidAt(bytes: Uint8Array, at: number): number {
   return ((bytes[at] << 8) | bytes[at + 1]) & NULL_PID;
 }
+
+/** Where the payload of the packet at `at` begins, behind any adaptation field (H.222.0, 2.4.3.4). */
+export function payloadStart(bytes: Uint8Array, at: number): number {
+  return bytes[at + 3] & 0x20 ? at + 5 + bytes[at + 4] : at + 4;
+}

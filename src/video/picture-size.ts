@@ -2,6 +2,7 @@ import { BitReader, LayoutError } from '../base/bits.js';
 import { concat } from '../base/bytes.js';
 import { H264, H265, MPEG1_VIDEO, MPEG2_VIDEO } from '../transport/stream-types.js';
 import { unescaped, unitAfter } from './nal.js';
+import { readPictureHead } from './picture.js';
 
 interface PictureSize {
   width: number;
@@ -122,6 +123,13 @@ export class PictureProbe {
   /** Says whether more of this PES is wanted. */
   push(streamType: number | null, bytes: Uint8Array, start: number, end: number): boolean {
     if (this.sizes.has(streamType) || (this.searched > THOROUGH_BYTES && this.intoPes > HEAD_SIZE)) return false;
+    // A header comes ahead of the first slice.
+    if (
+      this.searched > THOROUGH_BYTES &&
+      this.intoPes === 0 &&
+      readPictureHead(streamType, bytes.subarray(start, end))?.key === false
+    )
+      return false;
     this.searched += end - start;
     this.intoPes += end - start;
     this.window = concat([this.window.subarray(-MAX_HEADER_SIZE), bytes.subarray(start, end)]);

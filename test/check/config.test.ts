@@ -1,28 +1,27 @@
 import { readFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
+import { withRules } from '../../scripts/rules-text.js';
 import { CONFIG_SCHEMA, parseConfig } from '../../src/check/config-schema.js';
 import { Geofence } from '../../src/check/geofence.js';
 import { RULES } from '../../src/check/rules/index.js';
+import { DEFINITIONS_SCHEMA } from '../../src/import/set-definition-schema.js';
 import { check, tripped } from './support.js';
 
 const published = JSON.parse(readFileSync('docs/check-config.schema.json', 'utf8'));
 const validate = new Ajv().compile(published);
-const manual = readFileSync('docs/check.md', 'utf8').replace(/ +/g, ' ');
+const manual = readFileSync('docs/check.md', 'utf8');
 
-test('the published schema is current: run scripts/write-check-schema.ts', () => {
+const unpadded = (text) => text.replace(/ +/g, ' ').replace(/-+/g, '-');
+
+test('the published schemas and the table of rules are current: run `npm run docs`', () => {
   expect(published).toEqual(CONFIG_SCHEMA);
+  expect(JSON.parse(readFileSync('docs/set-definition.schema.json', 'utf8'))).toEqual(DEFINITIONS_SCHEMA);
+  expect(unpadded(withRules(manual))).toBe(unpadded(manual));
+  for (const name in RULES) expect(unpadded(manual)).toContain(`| \`${name}\` | ${RULES[name].severity} |`);
 });
 
-test('the manual gives each rule with its defaults, and a valid example', () => {
-  for (const [name, { severity, limits }] of Object.entries(RULES)) {
-    const row = manual.split('\n').find((line) => line.startsWith(`| \`${name}\` | ${severity} |`));
-    expect(row).toContain(
-      Object.entries(limits)
-        .map(([limit, value]) => `\`${limit}\` ${value}`)
-        .join(', '),
-    );
-  }
+test("the manual's example is valid", () => {
   const example = JSON.parse(/```json(.*?)```/s.exec(manual)[1]);
   expect(validate(parseConfig(example))).toBe(true);
 });

@@ -73,7 +73,8 @@ test.each(cases)('$name gives the same fields after encoding', ({ set, version }
       const { fields, special, problems = [] } = throughJson(first);
       // An item that is out of range, or otherwise at fault, need not be writable.
       for (const { field = '' } of problems) delete fields[field.split('.')[0]];
-      if (Object.keys(fields).length === 0 || (problems.length > 0 && set.revision)) return;
+      // Such a run proves nothing, so another is made in its place.
+      fc.pre(Object.keys(fields).length > 0 && !(problems.length > 0 && set.revision));
       const packet = encodePacket(set, fields, { special, memory: memory() });
       expect(throughJson(decodePacket(set, packet, { memory: memory() }).fields)).toEqual(fields);
       expect(['ok', null]).toContain(verify(set, packet, 0, packet.length));
@@ -81,7 +82,7 @@ test.each(cases)('$name gives the same fields after encoding', ({ set, version }
     }),
     RUNS,
   );
-  expect(sound).toBeGreaterThan(3);
+  expect(sound).toBe(RUNS.numRuns);
 });
 
 test.each(cases.filter(({ set }) => !set.sole))(

@@ -18,7 +18,11 @@ export class Watchlist {
   readonly names: string[];
   private readonly paths: { entry: number; path: string[] }[];
   /** The entries that each slot holds, and the version of its value for which they were worked out. */
-  private readonly held = new BySlot(() => ({ version: -1, entries: [] as number[] }));
+  private readonly held = new BySlot(({ item, name }) => ({
+    matters: item.substream !== undefined || this.paths.some(({ path }) => path[0] === name),
+    version: -1,
+    entries: [] as number[],
+  }));
 
   /** With `inSegments`, what a segment holds counts for its packet. */
   constructor(
@@ -34,7 +38,7 @@ export class Watchlist {
     const held = this.held.of(slot);
     // All numbers are alike here.
     const version = isNumber(slot) ? 0 : slot.version;
-    if (held.version !== version) {
+    if (held.matters && held.version !== version) {
       held.version = version;
       held.entries = this.find(slot.item, slot.name, slot.value, slot.special, '');
     }

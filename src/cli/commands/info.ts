@@ -1,4 +1,3 @@
-import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
 import { printable } from '../../base/text.js';
 import { withOutput } from '../../io/output.js';
@@ -38,7 +37,7 @@ export function register(program: Command): void {
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
     .action((file: string | undefined, options: InfoOptions, command: Command) => {
-      if (file === undefined && isatty(0)) command.error('error: name a file');
+      if (file === undefined && process.stdin.isTTY) command.error('error: name a file');
       return printInfo(file ?? '-', options);
     });
 }

@@ -14,8 +14,8 @@ export function register(program: Command): void {
     if (options.output === undefined && process.stdout.isTTY) {
       throw new Failure('a report is an HTML page. Name a file for it: -o flight.html');
     }
-    await withOutput(options.output, [name, options.config ?? [], options.define ?? []].flat(), async (out) =>
-      out.text(await toHtml((await readFlight(name, options)).data)),
-    );
+    await withOutput(options.output, [name, options.config ?? [], options.define ?? []].flat(), async (out) => {
+      for (const piece of await toHtml((await readFlight(name, options)).data)) out.text(piece);
+    });
   });
 }

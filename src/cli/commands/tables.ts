@@ -1,4 +1,3 @@
-import { isatty } from 'node:tty';
 import { type Command, Option } from 'commander';
 import { logLevelOption, outputOption, pidOption } from '../options.js';
 import type { TablesOptions } from '../tables-run.js';
@@ -23,7 +22,7 @@ export function register(program: Command): void {
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
     .action(async (file: string | undefined, options: TablesOptions, command: Command) => {
-      if (file === undefined && isatty(0)) command.error('error: name a file');
+      if (file === undefined && process.stdin.isTTY) command.error('error: name a file');
       const { compileTables, printTables } = await import('../tables-run.js');
       await (options.compile ? compileTables : printTables)(file ?? '-', options);
     });

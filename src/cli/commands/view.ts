@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
-import { type Routes, readRange, serveOnLoopback } from '../../io/loopback.js';
+import type { Routes } from '../../io/loopback.js';
 import { withOutput } from '../../io/output.js';
 import { readDetail } from '../../report/detail.js';
 import { readChunk, VideoIndex } from '../../report/video-index.js';
@@ -24,6 +24,7 @@ function parsePort(text: string): number {
 
 async function view(name: string, options: PageOptions & { port?: number }): Promise<void> {
   requireFile(name);
+  const { serveOnLoopback } = await import('../../io/loopback.js');
   const server = await serveOnLoopback(options.port ?? 0, await routesFor(name, options)).catch((error) => {
     const cause = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
     throw new Failure(`cannot listen on port ${options.port ?? 0}: ${cause}. Give another --port, or none.`);
@@ -46,6 +47,7 @@ function requireFile(name: string): void {
 }
 
 async function routesFor(name: string, options: PageOptions): Promise<Routes> {
+  const { readRange } = await import('../../io/loopback.js');
   const index = new VideoIndex();
   const { size } = statSync(name);
   const { data, collector, scanner } = await readFlight(name, options, (...frame) => index.add(...frame));
@@ -55,7 +57,7 @@ async function routesFor(name: string, options: PageOptions): Promise<Routes> {
       `${name}: the viewer cannot seek in a compressed file or a capture. Unpack it, or use klvdump report.`,
     );
   }
-  const page = await toHtml({ ...data, videos: index.describe() });
+  const page = [...(await toHtml({ ...data, videos: index.describe() }))].join('');
   const packetSize = scanner.demuxer?.packetSize ?? 0;
   return async (path) => {
     if (path === '/') return { type: 'text/html; charset=utf-8', body: page };

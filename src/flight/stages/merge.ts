@@ -35,6 +35,7 @@ export class Merger {
     let inParts = stream.parts.size > 0;
     for (let at = 0; at < row.count; at++) {
       const slot = slots[at];
+      slot.sentAt = now;
       // A slot that stands in for an unreadable item has not been seen itself.
       if (slot.isHeld || slot.item.momentary || slot.seenIn !== packets) continue;
       if (hasParts(slot.item)) inParts = true;

@@ -29,7 +29,7 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   let chunks: Chunks;
   if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
   else if (isPipe) chunks = (await import('./pipe.js')).readPipe(fd, options.signal());
-  else chunks = readChunks(fd, stats.isFile(), options.blocking ?? false);
+  else chunks = options.blocking ? readChunks(fd, stats.isFile()) : readAhead(fd);
   const input: Opened = {
     size: stats.isFile() && !follows ? stats.size : undefined,
     live: follows || isPipe,
@@ -40,12 +40,12 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   return input;
 }
 
-async function* readChunks(fd: number, isFile: boolean, blocking: boolean): AsyncGenerator<Uint8Array> {
+async function* readChunks(fd: number, isFile: boolean): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_SIZE);
   try {
     for (let count = 1; ; count++) {
       // A device can block for good, which would keep a signal from its handler.
-      const mayBlock = blocking && (isFile || process.listenerCount('SIGINT') === 0);
+      const mayBlock = isFile || process.listenerCount('SIGINT') === 0;
       const size = mayBlock ? readNow(fd, buffer) : await readLater(fd, buffer);
       if (size === 0) return;
       if (size > 0) yield buffer.subarray(0, size);
@@ -54,6 +54,23 @@ async function* readChunks(fd: number, isFile: boolean, blocking: boolean): Asyn
     }
   } finally {
     if (fd !== 0) closeSync(fd);
+  }
+}
+
+/** Without blocking: one buffer is filled while the other is in use. */
+async function* readAhead(fd: number): AsyncGenerator<Uint8Array> {
+  const buffers = [new Uint8Array(CHUNK_SIZE), new Uint8Array(CHUNK_SIZE)];
+  let next = readLater(fd, buffers[0]);
+  try {
+    for (let turn = 0, size = await next; size !== 0; turn ^= 1, size = await next) {
+      next = readLater(fd, buffers[turn ^ 1]);
+      // A failure is thrown when its turn comes.
+      next.catch(() => {});
+      yield buffers[turn].subarray(0, Math.max(size, 0));
+    }
+  } finally {
+    await next.catch(() => {});
+    closeSync(fd);
   }
 }
 

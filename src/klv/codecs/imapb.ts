@@ -1,5 +1,6 @@
 import { bigEndian, uintAt } from '../ber.js';
 import type { Codec } from '../codec.js';
+import { withShortcut } from '../codec.js';
 import { checkNumber, type Size, sizeOf } from './numbers.js';
 
 /** Each special value's first byte, and whether the bits after its top five may hold a payload. */
@@ -22,17 +23,25 @@ const SPECIALS: [name: string, first: number, payload: boolean][] = [
  */
 export function imapb(min: number, max: number, size: number | { max: number; usual?: number }): Codec<number> {
   const power = Math.ceil(Math.log2(max - min));
-  const scaleFor = (length: number) => 2 ** (8 * length - 1 - power);
+  const scales: number[] = [];
+  const scaleFor = (length: number) => {
+    scales[length] ??= 2 ** (8 * length - 1 - power);
+    return scales[length];
+  };
   const zeroFor = (scale: number) => (min < 0 && max > 0 ? scale * min - Math.floor(scale * min) : 0);
   const most = typeof size === 'number' ? size : size.max;
   const usual = typeof size === 'number' ? size : (size.usual ?? Math.min(most, 3));
   const codeFor = (value: number, length: number) => scaleFor(length) * (value - min) + zeroFor(scaleFor(length));
-  return {
+  const valueAt = (bytes: Uint8Array, start: number, end: number) => {
+    const scale = scaleFor(end - start);
+    return (uintAt(bytes, start, end) - zeroFor(scale)) / scale + min;
+  };
+  const codec: Codec<number> = {
     ...sizeOf(size as Size),
     schema: { type: 'number' },
     range: [min, max],
     decode(bytes, context) {
-      const [first] = bytes;
+      const first = bytes[0];
       const restIsZero = first >= 0x80 && !bytes.subarray(1).some(Boolean);
       if (first > 0x80 || (first === 0x80 && !restIsZero)) {
         const found = SPECIALS.find(([, code, payload]) =>
@@ -40,9 +49,9 @@ export function imapb(min: number, max: number, size: number | { max: number; us
         );
         return context.special(found?.[0] ?? 'reserved');
       }
-      const scale = scaleFor(bytes.length);
-      const value = (uintAt(bytes, 0, bytes.length) - zeroFor(scale)) / scale + min;
-      if (value > max + 1 / scale) context.problem('item-value', `${value} is above the maximum, ${max}`);
+      const value = valueAt(bytes, 0, bytes.length);
+      if (value > max + 1 / scaleFor(bytes.length))
+        context.problem('item-value', `${value} is above the maximum, ${max}`);
       return value;
     },
     encode(value) {
@@ -60,4 +69,8 @@ export function imapb(min: number, max: number, size: number | { max: number; us
       return found && Uint8Array.from({ length: usual }, (_, at) => (at === 0 ? found[1] : 0));
     },
   };
+  return withShortcut(codec, (bytes, start, end) => {
+    const value = valueAt(bytes, start, end);
+    return bytes[start] < 0x80 && value <= max ? value : Number.NaN;
+  });
 }

@@ -1,6 +1,6 @@
 import { toHex, viewOf } from '../../base/bytes.js';
 import { bigEndian, uintAt } from '../ber.js';
-import { type Codec, type DecodeContext, type Linear, numberAt } from '../codec.js';
+import { type Codec, type DecodeContext, type Linear, rawAt, type Shortcut, withShortcut } from '../codec.js';
 
 /** A length in bytes: exactly this many, or as few as the value needs, up to `max`. */
 export type Size = number | { max: number };
@@ -41,14 +41,17 @@ export function encodeInteger(value: unknown, size: Size, signed: boolean): Uint
 
 function integer(size: Size, signed: boolean): Codec<number> {
   const bits = 8 * (typeof size === 'number' ? size : size.max);
-  return {
+  const small: Shortcut = (bytes, start, end) =>
+    end - start > 6
+      ? Number.NaN
+      : uintAt(bytes, start, end) - (signed && bytes[start] > 127 ? 256 ** (end - start) : 0);
+  const codec: Codec<number> = {
     ...sizeOf(size),
     schema: { type: 'integer' },
     range: signed ? [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1] : [0, 2 ** bits - 1],
     linear: typeof size === 'number' && size <= 4 ? { size, signed, scale: 1, offset: 0, decimals: 0 } : undefined,
     decode(bytes: Uint8Array, context: DecodeContext) {
-      if (bytes.length <= 6)
-        return uintAt(bytes, 0, bytes.length) - (signed && bytes[0] > 127 ? 256 ** bytes.length : 0);
+      if (bytes.length <= 6) return small(bytes, 0, bytes.length);
       const value = exactly(bigIntOf(bytes, signed));
       if (typeof value === 'number' || context.numeric) return value as number;
       context.problem('item-value', `${value} is too large for a JSON number to hold exactly`);
@@ -56,6 +59,7 @@ function integer(size: Size, signed: boolean): Codec<number> {
     },
     encode: (value) => encodeInteger(value, size, signed),
   };
+  return withShortcut(codec, small);
 }
 
 export const uint = (size: Size) => integer(size, false);
@@ -72,7 +76,7 @@ function mapped(size: number, signed: boolean, min: number, max: number, special
     schema: { type: 'number' },
     range: [min, max],
     decode(bytes, context) {
-      const value = numberAt(linear, bytes, 0, size);
+      const value = rawAt(linear, bytes, 0) * scale + offset;
       return Number.isNaN(value) ? context.special(special ?? 'reserved') : value;
     },
     encode: (value) => bigEndian(Math.round((checkNumber(value, min, max, scale / 4) - offset) / scale), size),

@@ -1,5 +1,5 @@
 import { concat } from '../../base/bytes.js';
-import type { JsonSchema } from '../../base/values.js';
+import type { JsonSchema, Members } from '../../base/values.js';
 import { Cursor, encodeBerLength, encodeOid } from '../ber.js';
 import type { Codec, DecodeContext, EncodeContext, ValueOf } from '../codec.js';
 import type { Decoder } from '../decoder.js';
@@ -152,7 +152,17 @@ export function nested<S extends SetDefinition>(set: S | (() => S)): Codec<Field
     get set() {
       return resolve();
     },
-    decode: (bytes, context) => (context as Decoder).set(resolve(), bytes) as FieldsOf<S>,
+    decode: (bytes, context) => decodeNested(resolve(), bytes, context),
     encode: (value, context) => (context as Encoder).set(resolve(), value),
   };
+}
+
+/** Decodes the items of a set within an item. They follow those that `fields` already has. */
+export function decodeNested<S extends SetDefinition, F extends Members>(
+  set: S,
+  bytes: Uint8Array,
+  context: DecodeContext,
+  fields?: F,
+) {
+  return (context as Decoder).set(set, bytes, fields) as F & FieldsOf<S>;
 }

@@ -1,3 +1,4 @@
+import { sameBytes } from '../../base/bytes.js';
 import { crc32 } from '../../base/checksums.js';
 import { type Notify, noticeOf } from '../../base/problems.js';
 import type { Observer } from '../../transport/observer.js';
@@ -19,8 +20,8 @@ function identity(section: Uint8Array): string {
 
 /** Observes the sections of every PID, and passes on each sound one that is new or has changed. */
 export class SectionCollector implements Observer {
-  /** The PIDs that have had a sound section. */
-  private readonly sound = new Set<number>();
+  /** The last sound section of each PID. */
+  private readonly sound = new Map<number, Uint8Array>();
   private readonly seen = new Map<string, number>();
 
   /** `section` holds only during the call. */
@@ -33,11 +34,18 @@ export class SectionCollector implements Observer {
   section(section: Uint8Array, pid: number, offset: number): void {
     if (section[0] === STUFFING_TABLE_ID || !this.wants(pid)) return;
     // On other PIDs, only a CRC tells a section from noise.
+    if (this.isRepeat(section, pid)) return;
     const isTables = isTablePid(pid) || this.sound.has(pid);
     if (crc32(section) === 0 || (isTables && !hasCrc(section))) {
-      this.sound.add(pid);
+      this.sound.set(pid, section.slice());
       this.offer(section, pid, offset);
     } else if (isTables) this.notify(noticeOf('psi-crc', 'a section fails its CRC, and is left out', offset, pid));
+  }
+
+  /** Tables are sent many times a second, and mostly as they were the last time. */
+  private isRepeat(section: Uint8Array, pid: number): boolean {
+    const last = this.sound.get(pid);
+    return last?.length === section.length && sameBytes(last, 0, section, 0, last.length);
   }
 
   private offer(section: Uint8Array, pid: number, offset: number): void {
