@@ -4,6 +4,7 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { linkRun } from './link.js';
 import { isInstalled, KLVDUMP, peakMemory, printTable, timeInTurn } from './measure.js';
 import { type RecordingName, recordings, writeRecording } from './recordings.js';
 import { udpRun } from './udp.js';
@@ -116,6 +117,7 @@ const sections: Record<string, () => void | Promise<void>> = {
   'start-up': startUp,
   memory,
   garbage,
+  link: () => linkRun(Math.ceil(40 * scale)),
   udp: () => udpRun(60 * scale),
 };
 

@@ -17,8 +17,11 @@ export interface Video {
 
 export interface Flight {
   seconds?: number;
-  /** Frames, and KLV packets, a second. */
+  /** Frames a second, and KLV packets too unless `klvRate` is given. */
   rate?: number;
+  klvRate?: number;
+  /** The second of the orbit at which the recording begins. */
+  from?: number;
   carriage?: 'sync' | 'async' | 'async-pts';
   video?: false | Video;
   firstPts?: number;
@@ -30,8 +33,11 @@ export interface Flight {
   edit?(fields: Fields, index: number): Fields | Uint8Array | null | void;
 }
 
-export function packetAt(index: number, { rate = 10, corners, edit }: Flight): Uint8Array | null {
-  const fields = fieldsAt(index / rate, corners);
+export function packetAt(
+  index: number,
+  { rate = 10, klvRate = rate, from = 0, corners, edit }: Flight,
+): Uint8Array | null {
+  const fields = fieldsAt(from + index / klvRate, corners);
   const edited = edit?.(fields, index);
   if (edited === null || edited instanceof Uint8Array) return edited;
   return encodePacket(uasDatalink, edited || fields);
@@ -59,7 +65,9 @@ export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
   const packetizer = new Packetizer();
   const step = 90_000 / rate;
   const count = Math.round(seconds * rate);
+  const { klvRate = rate } = flight;
   let cells = 0;
+  let sent = 0;
   for (let index = 0; index < count; index++) {
     const pts = firstPts + index * step;
     const dts = pts - (bFrames ? step : 0);
@@ -73,12 +81,15 @@ export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
       const pes = buildPes(0xe0, frame?.(index) ?? madeUpFrame(frameBytes, inGop === 0), times);
       yield packetizer.unit(videoPid, pes, { pcr, randomAccess: inGop === 0 });
     }
-    const packet = packetAt(index, flight);
-    if (!packet) continue;
-    const pes =
-      carriage === 'sync'
-        ? buildPes(0xfc, buildCell(packet, cells++), { pts })
-        : buildPes(0xbd, packet, carriage === 'async' ? {} : { pts });
-    yield packetizer.unit(klvPid, pes, video ? {} : { pcr });
+    for (; sent * rate < (index + 1) * klvRate; sent++) {
+      const packet = packetAt(sent, flight);
+      if (!packet) continue;
+      const own = { pts: firstPts + (sent * 90_000) / klvRate };
+      const pes =
+        carriage === 'sync'
+          ? buildPes(0xfc, buildCell(packet, cells++), own)
+          : buildPes(0xbd, packet, carriage === 'async' ? {} : own);
+      yield packetizer.unit(klvPid, pes, video ? {} : { pcr: own.pts - 18_000 });
+    }
   }
 }

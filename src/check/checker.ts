@@ -94,10 +94,10 @@ export class Checker implements ScannerOptions {
       required.length > 0 ? new Watchlist(required, (value) => valuesAt(value, []).length > 0) : undefined;
     this.observer = {
       ...this.transport.observer,
-      frame: (stream, header, time) => {
+      frame: ({ stream, time, offset }) => {
         if (this.done) return;
         this.transport.now = time;
-        this.coverage.frame(stream.program, time, header.offset);
+        this.coverage.frame(stream.program, time, offset);
       },
     };
   }
@@ -115,7 +115,7 @@ export class Checker implements ScannerOptions {
     this.transport.now = place.time;
     this.coverage.packet(packet.program, place);
     const series = this.seriesOf(packet, place);
-    packet.trusted = series?.checksums.check(packet, place) ?? packet.trusted;
+    series?.checksums.check(packet, place);
     const view = this.rows.read(packet);
     // What a corrupt packet seems to say is no finding of its own.
     if (series && view.row && packet.trusted) this.judge(view, view.row, place, series);

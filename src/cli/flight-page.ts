@@ -59,7 +59,7 @@ export async function readFlight(name: string, options: PageOptions, onFrame?: O
     },
     observer: joinObservers(
       checker.observer,
-      { frame: (stream, _, time) => collector.addFrame(stream.program, time) },
+      { frame: ({ stream, time }) => collector.addFrame(stream.program, time) },
       { frame: onFrame },
     ),
   };

@@ -1,9 +1,12 @@
+import { InOrder } from '../base/in-order.js';
+import { plural } from '../base/text.js';
 import { GAP } from '../base/time.js';
 import type { KlvRecord } from '../flight/record.js';
 import { type RecordSink, type RecordView, slotNamed, vmtiIn } from '../flight/record.js';
 import { estimateFootprint, footprintOf, frameCenterOf, type Position, sensorOf, targetsOf } from '../geo/geometry.js';
 import { AT, Pose } from '../geo/pose.js';
 import { latitudeAt, ringsOf } from '../geo/rings.js';
+import { isSpike, MAX_GLANCE, Neighbours } from '../geo/spikes.js';
 
 /** Tracks are handed on in pieces once this many points are held. */
 const MAX_POINTS = 20_000;
@@ -25,6 +28,23 @@ export type Feature = Pick<KlvRecord, 'pid' | 'file'> &
 
 type TrackFeature = Extract<Feature, { points: TrackPoint[] }>;
 
+/** What one record puts on the map. */
+interface Sighting {
+  time: number;
+  weight: number;
+  sensor: TrackPoint | undefined;
+  center: TrackPoint | undefined;
+  shapes: Feature[];
+}
+
+/** A stream's sightings are put in order, and then compared with their neighbours. */
+interface MapStream {
+  ordered: InOrder<Sighting>;
+  compared: Neighbours<Sighting>;
+}
+
+const MAX_MAP_STREAMS = 16;
+
 export interface FeatureOptions {
   estimate?: boolean;
   /** Hears at the end what was left out. */
@@ -39,6 +59,9 @@ export class FeatureBuilder implements RecordSink {
   private points = 0;
   private corrupt = 0;
   private invalid = 0;
+  private lone = 0;
+  private readonly streams = new Map<number | null, MapStream>();
+  private file: string | undefined;
 
   constructor(
     private readonly emit: (feature: Feature) => void,
@@ -62,26 +85,73 @@ export class FeatureBuilder implements RecordSink {
       time,
       timeStamp,
     });
-    const sensor = sensorOf(pose);
-    const center = frameCenterOf(pose);
-    if (sensor) this.extend('sensor-track', pid, file, pointAt(sensor));
-    else if (pose.has(AT.sensorLatitude)) this.invalid++;
-    if (center) this.extend('frame-center-track', pid, file, pointAt(center));
-    else if (pose.has(AT.frameCenterLatitude)) this.invalid++;
-    const given = footprintOf(pose, center);
+    const from = sensorOf(pose);
+    const to = frameCenterOf(pose);
+    if (!from && pose.has(AT.sensorLatitude)) this.invalid++;
+    if (!to && pose.has(AT.frameCenterLatitude)) this.invalid++;
+    const shapes: Feature[] = [];
+    const given = footprintOf(pose, to);
     const corners = given ?? (this.options.estimate ? estimateFootprint(pose) : undefined);
     const rings = corners ? ringsOf(corners) : [];
-    if (rings.length > 0) this.emit({ kind: 'footprint', pid, file, rings, estimated: !given, time, timeStamp });
+    if (rings.length > 0) shapes.push({ kind: 'footprint', pid, file, rings, estimated: !given, time, timeStamp });
     const vmti = vmtiIn(view);
-    for (const { id, place } of vmti ? targetsOf(vmti, center) : [])
-      this.emit({ kind: 'target', pid, file, id, point: pointAt(place) });
+    for (const { id, place } of vmti ? targetsOf(vmti, to) : [])
+      shapes.push({ kind: 'target', pid, file, id, point: pointAt(place) });
+    if (!from && !to) for (const shape of shapes) this.emit(shape);
+    else
+      this.streamOf(pid, file).ordered.add({
+        time: time ?? 0,
+        weight: 256 * shapes.length,
+        sensor: from && pointAt(from),
+        center: to && pointAt(to),
+        shapes,
+      });
   }
 
   end(): void {
+    this.endStreams();
     for (const track of this.tracks.values()) this.emit(track);
-    const { corrupt, invalid } = this;
-    if (corrupt + invalid > 0)
-      this.options.warn(`left off the map: ${corrupt} corrupt packets and ${invalid} invalid positions`);
+    const { corrupt, invalid, lone } = this;
+    const more = lone > 0 ? `, and ${plural(lone, 'lone point')} that no aircraft could reach` : '';
+    if (corrupt + invalid + lone > 0)
+      this.options.warn(`left off the map: ${corrupt} corrupt packets and ${invalid} invalid positions${more}`);
+  }
+
+  private streamOf(pid: number | null, file: string | undefined): MapStream {
+    if (file !== this.file || this.streams.size > MAX_MAP_STREAMS) this.endStreams();
+    this.file = file;
+    let stream = this.streams.get(pid);
+    if (!stream) {
+      const compared = new Neighbours<Sighting>((sighting, one, other) => this.draw(pid, file, sighting, one, other));
+      stream = { compared, ordered: new InOrder((sighting) => compared.add(sighting)) };
+      this.streams.set(pid, stream);
+    }
+    return stream;
+  }
+
+  private endStreams(): void {
+    for (const { ordered, compared } of this.streams.values()) {
+      ordered.end();
+      compared.end();
+    }
+    this.streams.clear();
+  }
+
+  /** Corners and targets are placed from the sensor or the frame center, and so go with them. */
+  private draw(
+    pid: number | null,
+    file: string | undefined,
+    { sensor, center, shapes }: Sighting,
+    one?: Sighting,
+    other?: Sighting,
+  ): void {
+    if (isSpike(sensor, one?.sensor, other?.sensor) || isSpike(center, one?.center, other?.center, MAX_GLANCE)) {
+      this.lone++;
+      return;
+    }
+    if (sensor) this.extend('sensor-track', pid, file, sensor);
+    if (center) this.extend('frame-center-track', pid, file, center);
+    for (const shape of shapes) this.emit(shape);
   }
 
   /** Adds a point to the stream's open track, or begins anew with it. */
@@ -89,8 +159,8 @@ export class FeatureBuilder implements RecordSink {
     const key = 2 * (pid ?? -1) + (kind === 'sensor-track' ? 0 : 1);
     const track = this.tracks.get(key);
     const last = track?.points[track.points.length - 1];
-    const step = Math.abs((point.time ?? 0) - (last?.time ?? 0));
-    if (!track || !last || track.file !== file || step > GAP) {
+    const step = (point.time ?? 0) - (last?.time ?? 0);
+    if (!track || !last || track.file !== file || step > GAP || step < 0) {
       if (track) this.emit(track);
       this.tracks.set(key, { kind, pid, file, points: [point] });
     } else if (Math.abs(point.longitude - last.longitude) > 180) {

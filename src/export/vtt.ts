@@ -1,3 +1,4 @@
+import { InOrder } from '../base/in-order.js';
 import type { Output } from '../base/output.js';
 import { shownInXml } from '../base/text.js';
 import { GAP } from '../base/time.js';
@@ -7,6 +8,14 @@ import { AT, Pose } from '../geo/pose.js';
 
 /** A cue stays this long where no packet follows within a gap. */
 const LINGER = 1;
+
+interface Cue {
+  time: number;
+  /** In milliseconds. */
+  start: number;
+  text: string;
+  weight: number;
+}
 
 function clock(milliseconds: number): string {
   const hours = String(Math.floor(milliseconds / 3.6e6)).padStart(2, '0');
@@ -37,24 +46,33 @@ const allLines = ({ slots, count }: RecordView) =>
 
 /** WebVTT subtitles from the first stream of merged records: the usual few values, or with `listFields` all that come. */
 export function subtitles(out: Output, listFields: boolean): RecordSink {
-  let open: { start: number; text: string; stream: string } | undefined;
+  let stream: string | undefined;
+  let open: Cue | undefined;
   const close = (end: number) => open && out.text(`\n${clock(open.start)} --> ${clock(end)}\n${open.text}\n`);
+  const cues = new InOrder<Cue>((cue) => {
+    if (open && cue.start < open.start) return;
+    if (open && cue.start > open.start)
+      close(cue.start - open.start > GAP * 1000 ? open.start + LINGER * 1000 : cue.start);
+    open = cue;
+  });
   const pose = new Pose();
   out.text('WEBVTT\n');
   return {
     write(view) {
-      const record = view.packet;
-      const stream = `${view.file}/${record.pid}/${record.standard}`;
-      if (!record.trusted || record.time === null || stream !== (open?.stream ?? stream)) return;
+      const { pid, standard, trusted, time } = view.packet;
+      const own = `${view.file}/${pid}/${standard}`;
+      if (!trusted || time === null || own !== (stream ?? own)) return;
       const text = (listFields ? allLines : usualLines)(view, pose)
         .filter(Boolean)
         .map((line) => shownInXml(line, false))
         .join('\n');
-      const start = Math.max(0, Math.round(record.time * 1000));
-      if (!text || (open && start < open.start)) return;
-      if (open && start > open.start) close(start - open.start > GAP * 1000 ? open.start + LINGER * 1000 : start);
-      open = { start, text, stream };
+      if (!text) return;
+      stream = own;
+      cues.add({ time, start: Math.max(0, Math.round(time * 1000)), text, weight: text.length });
     },
-    end: () => close((open?.start ?? 0) + LINGER * 1000),
+    end() {
+      cues.end();
+      close((open?.start ?? 0) + LINGER * 1000);
+    },
   };
 }

@@ -26,8 +26,9 @@ export interface KlvPacket {
   offset: number;
   /** Its precision time stamp, in microseconds. */
   timeStamp: number | null;
-  /** Whether its values can be believed. */
+  /** Whether its values can be believed: its checksum is not wrong, or only by its encoder's known `mistake`. */
   trusted: boolean;
+  mistake: string | undefined;
   /** With `--frames`: the frame on screen, or null for none. */
   frame: ShownFrame | null | undefined;
 }
@@ -63,6 +64,7 @@ export function emptyPacket(): KlvPacket {
     offset: 0,
     timeStamp: null,
     trusted: true,
+    mistake: undefined,
     frame: undefined,
   };
 }

@@ -6,11 +6,16 @@ import { VERSION_BYTE } from '../klv/key.js';
 import type { SetDefinition } from '../klv/set.js';
 import { timeStampIn } from '../klv/time-stamp.js';
 import { standardOfKey, withStandardSets } from '../misb/index.js';
-import type { PesTiming } from '../transport/clocks.js';
 import { Demuxer } from '../transport/demuxer.js';
 import type { Observer } from '../transport/observer.js';
+import type { Stream } from '../transport/stream.js';
+import type { Clocks } from '../transport/time/clocks.js';
+import type { PesTiming } from '../transport/time/events.js';
+import { StampClock } from '../transport/time/stamp-clock.js';
 import { emptyPacket, type KlvPacket, keepPacket } from './packet.js';
 import { Recogniser } from './recognise.js';
+import { Repeats } from './repeats.js';
+import { Trust } from './trust.js';
 
 export interface ScannerOptions {
   onPacket?(packet: KlvPacket): void;
@@ -27,8 +32,26 @@ export const MAX_WAITING_PACKETS = 1024;
 const MAX_WAITING_BYTES = 8 * 2 ** 20;
 /** Bare KLV is framed in pieces of this size, so that a chunk of any size is never copied whole. */
 const PIECE = 64 * 1024;
-/** A corrupt packet's time stamp is believed within this many microseconds of the one before. */
-const PLAUSIBLE_STEP = 10e6;
+/** Another set on a PID is the witness for its time once it has had this many packets to the first one's none. */
+const TAKE_OVER = 32;
+
+/** What is known of the packets on one PID. */
+class PidState {
+  readonly trust = new Trust();
+  readonly repeats = new Repeats();
+  hasMistake = false;
+  private witness: SetDefinition | undefined = undefined;
+  private others = 0;
+
+  /** Sets on one PID can be seconds apart, so the time stamps of only one count as its clock. */
+  isWitness({ set, timeStamp, trusted }: KlvPacket): boolean {
+    if (timeStamp === null || !trusted) return false;
+    if (set !== (this.witness ?? set) && ++this.others < TAKE_OVER) return false;
+    this.witness = set;
+    this.others = 0;
+    return true;
+  }
+}
 
 /** Turns MPEG-TS or bare KLV, pushed in chunks of any size, into timed KLV packets in stream order. */
 export class Scanner {
@@ -41,14 +64,14 @@ export class Scanner {
   private readonly recogniser: Recogniser;
   private readonly notify: Notify;
   private framer: Framer<undefined> | undefined;
-  private readonly waiting: { packet: KlvPacket; stamp: PesTiming }[] = [];
+  private readonly waiting: { packet: KlvPacket; timing: PesTiming; isWitness: boolean }[] = [];
   private waitingBytes = 0;
 
   private readonly packet = emptyPacket();
-  /** The first and the latest time stamp, for input without a clock. */
-  private firstStamp: number | null = null;
-  private lastStamp = 0;
-  private hasSoundStamp = false;
+  private readonly pids = new Map<number | null, PidState>();
+  /** For input without a clock, and the PID that it follows. */
+  private readonly stamps = new StampClock();
+  private stampsPid: number | null | undefined = undefined;
 
   constructor(private readonly options: ScannerOptions) {
     this.catalog = new Catalog(withStandardSets(options.sets));
@@ -69,7 +92,6 @@ export class Scanner {
     if (!this.demuxer && !this.framer) this.recognise(new Uint8Array(0), true);
     this.framer?.close('truncated');
     this.demuxer?.end();
-    this.release(true);
     for (const { pid, program, carriage } of this.demuxer?.streams.values() ?? []) {
       if (program !== null || carriage.packets === 0 || !this.wants(pid, program)) continue;
       this.notify(noticeOf('no-pmt', 'no PMT lists this PID; its KLV was found by its bytes', this.bytesRead, pid));
@@ -87,15 +109,19 @@ export class Scanner {
     }
     if (packetSize) {
       const listener = {
-        klv: (frame: KlvFrame<PesTiming>) => this.takeTimed(frame),
-        progress: () => this.release(false),
-        wants: ({ pid, program }: PesTiming['stream']) => this.wants(pid, program),
+        klv: (frame: KlvFrame<PesTiming>): void => this.takeTimed(frame, demuxer.clocks),
+        settled: () => this.release(),
+        wants: ({ pid, program }: Stream) => this.wants(pid, program),
         notify,
       };
-      this.demuxer = new Demuxer(packetSize, offset, this.catalog, listener, this.options.observer ?? {});
+      const demuxer = new Demuxer(packetSize, offset, this.catalog, listener, this.options.observer ?? {});
+      this.demuxer = demuxer;
     } else {
       this.framer = new Framer(this.catalog, {
-        frame: (frame) => this.deliver(this.describe(frame, null), undefined),
+        frame: (frame) => {
+          const packet = this.describe(frame, null);
+          this.deliver(packet, undefined, this.stateOf(null).isWitness(packet));
+        },
         damage: (code, message, at) => notify(noticeOf(code, message, at)),
       });
       this.framer.exactOffsets = true;
@@ -112,29 +138,51 @@ export class Scanner {
     }
   }
 
-  private takeTimed(frame: KlvFrame<PesTiming>): void {
-    const stamp = frame.origin;
-    const packet = this.describe(frame, stamp.stream.pid);
-    this.release(false);
-    if (this.waiting.length === 0 && this.demuxer?.clocks.settle(stamp, false)) {
-      this.deliver(packet, stamp);
+  private takeTimed(frame: KlvFrame<PesTiming>, clocks: Clocks): void {
+    const timing = frame.origin;
+    const { pid, program } = timing.stream;
+    const packet = this.describe(frame, pid);
+    const state = this.stateOf(pid);
+    if (
+      packet.trusted &&
+      state.repeats.isRepeat(packet, timing.ptsSource === 'pes' ? timing.pts : null, clocks.troubles)
+    ) {
+      if (this.wants(pid, program))
+        this.notify(noticeOf('repeat', 'a KLV packet comes again, and is dropped', packet.offset, pid));
       return;
     }
-    this.waiting.push({ packet: keepPacket(packet), stamp });
+    const isWitness = state.isWitness(packet);
+    clocks.submit(timing, isWitness ? packet.timeStamp : null);
+    const { waiting } = this;
+    if (waiting.length === 0 && timing.settled) {
+      this.deliver(packet, timing, isWitness);
+      return;
+    }
+    waiting.push({ packet: keepPacket(packet), timing, isWitness });
     this.waitingBytes += packet.end - packet.start;
-    this.release(false);
+    while (waiting.length > MAX_WAITING_PACKETS || this.waitingBytes > MAX_WAITING_BYTES) {
+      clocks.force(waiting[0].timing);
+      this.release();
+    }
   }
 
-  private release(all: boolean): void {
+  private release(): void {
     const { waiting } = this;
-    while (waiting.length > 0) {
-      const { packet, stamp } = waiting[0];
-      const forced = all || waiting.length > MAX_WAITING_PACKETS || this.waitingBytes > MAX_WAITING_BYTES;
-      if (!this.demuxer?.clocks.settle(stamp, forced)) return;
+    while (waiting.length > 0 && waiting[0].timing.settled) {
+      const { packet, timing, isWitness } = waiting[0];
       waiting.shift();
       this.waitingBytes -= packet.end;
-      this.deliver(packet, stamp);
+      this.deliver(packet, timing, isWitness);
     }
+  }
+
+  private stateOf(pid: number | null): PidState {
+    let state = this.pids.get(pid);
+    if (!state) {
+      state = new PidState();
+      this.pids.set(pid, state);
+    }
+    return state;
   }
 
   private describe(frame: KlvFrame<unknown>, pid: number | null): KlvPacket {
@@ -153,34 +201,44 @@ export class Scanner {
     packet.pid = pid;
     packet.offset = frame.offset;
     packet.timeStamp = set ? timeStampIn(set, bytes, frame.valueStart, frame.end) : null;
-    packet.trusted = frame.checksum !== 'bad';
+    const state = this.stateOf(pid);
+    packet.mistake = state.trust.mistakeIn(packet);
+    packet.trusted = frame.checksum !== 'bad' || packet.mistake !== undefined;
     return packet;
   }
 
-  private deliver(packet: KlvPacket, stamp: PesTiming | undefined): void {
+  private deliver(packet: KlvPacket, timing: PesTiming | undefined, isWitness: boolean): void {
     this.packetsFound++;
-    if (stamp) {
-      packet.pts = stamp.pts;
-      packet.ptsSource = stamp.ptsSource;
-      packet.time = stamp.time;
-      packet.epoch = stamp.epoch;
-      packet.program = stamp.program;
+    if (timing) {
+      packet.pts = timing.pts;
+      packet.ptsSource = timing.ptsSource;
+      packet.time = timing.time;
+      packet.epoch = timing.epoch;
+      packet.program = timing.program;
     }
-    packet.time ??= this.timeByStamp(packet);
-    if (this.wants(packet.pid, packet.program)) this.options.onPacket?.(packet);
+    if (packet.time === null) this.timeByStamp(packet, isWitness);
+    if (!this.wants(packet.pid, packet.program)) return;
+    if (packet.mistake) this.tellOfMistake(packet);
+    this.options.onPacket?.(packet);
   }
 
-  /** Seconds since the first time stamp. A packet without one that can be believed has the time of the last. */
-  private timeByStamp(packet: KlvPacket): number | null {
-    const stamp = packet.timeStamp;
-    if (stamp !== null) {
-      const sound = packet.checksum !== 'bad';
-      const plausible = this.firstStamp !== null && Math.abs(stamp - this.lastStamp) <= PLAUSIBLE_STEP;
-      if (!this.hasSoundStamp && !plausible && (sound || this.firstStamp === null)) this.firstStamp = stamp;
-      if (sound || plausible || !this.hasSoundStamp) this.lastStamp = stamp;
-      this.hasSoundStamp ||= sound;
-    }
-    return this.firstStamp === null ? null : (this.lastStamp - this.firstStamp) / 1e6;
+  private timeByStamp(packet: KlvPacket, isWitness: boolean): void {
+    const { stamps } = this;
+    const { timeStamp, pid } = packet;
+    if (isWitness && this.stampsPid === undefined) this.stampsPid = pid;
+    const time =
+      isWitness && timeStamp !== null && pid === this.stampsPid
+        ? stamps.lead(timeStamp)
+        : stamps.follow(timeStamp, packet.trusted);
+    packet.time = Number.isNaN(time) ? null : time / 1e6;
+    packet.epoch = stamps.epoch;
+  }
+
+  private tellOfMistake({ pid, offset, mistake }: KlvPacket): void {
+    const state = this.stateOf(pid);
+    const message = `the encoder gets the checksum wrong: ${mistake}. Records say "bad", but their values are used`;
+    if (!state.hasMistake) this.notify(noticeOf('checksum-mistake', message, offset, pid));
+    state.hasMistake = true;
   }
 
   private wants(pid: number | null, program: number | null): boolean {

@@ -9,6 +9,7 @@ import { parseSection } from '../psi/tables/index.js';
 import type { Observer } from '../transport/observer.js';
 import { Stream } from '../transport/stream.js';
 import { PACKET_SIZE } from '../transport/sync.js';
+import { FrameReader } from '../video/frames.js';
 import { PictureProbe } from '../video/picture-size.js';
 import { KlvTally } from './klv.js';
 import { contentOf, declaredCarriage, observedCarriage, Stopwatch } from './streams.js';
@@ -20,6 +21,7 @@ class PidTally {
   readonly errors: Record<string, number> = {};
   readonly clock = new Stopwatch();
   readonly pcr = new Stopwatch();
+  pcrElapsed = 0;
   klv: KlvTally | undefined;
   scrambled = false;
   readonly picture = new PictureProbe();
@@ -40,15 +42,25 @@ export class InfoCollector implements ScannerOptions {
     (pid) => pid === 0 || pid === SDT_PID || pid === PSIP_PID,
   );
 
+  private readonly frames = new FrameReader(({ pid, decodeTime }) => this.tally(pid).clock.tick(decodeTime));
+
   readonly observer: Observer = {
     section: (section, pid, offset) => this.sections.section(section, pid, offset),
-    pcr: (pid, pcr) => this.tally(pid).pcr.tick(pcr),
-    pes: ({ pid }, { pts, dts }) => {
+    pcr: (pid, _pcr, seconds) => {
       const tally = this.tally(pid);
-      tally.picture.beginPes();
-      if (pts !== null) tally.clock.tick(dts ?? pts);
+      tally.pcrElapsed += seconds;
+      tally.pcr.tick(tally.pcrElapsed);
     },
-    video: ({ pid, streamType }, bytes, start, end) => this.tally(pid).picture.push(streamType, bytes, start, end),
+    pes: (stream, header) => {
+      this.tally(stream.pid).picture.beginPes();
+      this.frames.pes(stream, header);
+    },
+    frame: (frame) => this.frames.frame(frame),
+    timed: ({ stream, time }) => time !== null && this.tally(stream.pid).clock.tick(time),
+    video: (stream, bytes, start, end) => {
+      const wantsSize = this.tally(stream.pid).picture.push(stream.streamType, bytes, start, end);
+      return this.frames.video(stream, bytes, start, end) || wantsSize;
+    },
   };
 
   readonly onPacket: ScannerOptions['onPacket'] = (packet) => {
@@ -64,6 +76,7 @@ export class InfoCollector implements ScannerOptions {
   };
 
   summary({ demuxer, bytesRead }: Scanner) {
+    this.frames.end();
     const duration = demuxer ? this.duration(demuxer.streams) : (this.tally(null).klv?.summary().duration ?? null);
     const bitRate = (bytes: number) => (duration ? Math.round((8 * bytes) / duration) : null);
     const describe = (declared: Pick<Stream, 'pid' | 'streamType' | 'descriptors'>) => {
@@ -134,14 +147,13 @@ export class InfoCollector implements ScannerOptions {
     }
   }
 
-  /** By the longest video, else by the PCR, else by any stream with time stamps. */
+  /** By the longest video, else by the longest of the PCR and the other streams. */
   private duration(streams: Map<number, Stream>): number | null {
     const longest = (seconds: (tally: PidTally, stream: Stream) => number) =>
       Math.max(0, ...Array.from(streams.values(), (stream) => seconds(this.tally(stream.pid), stream)));
     const seconds =
       longest(({ clock }, { isVideo }) => (isVideo ? clock.seconds : 0)) ||
-      longest(({ pcr }) => pcr.seconds) ||
-      longest(({ clock, klv }) => clock.seconds || (klv?.summary().duration ?? 0));
+      longest(({ pcr, clock, klv }) => Math.max(pcr.seconds, clock.seconds || (klv?.summary().duration ?? 0)));
     return seconds > 0 ? rounded(seconds, 3) : null;
   }
 

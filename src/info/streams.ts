@@ -10,34 +10,28 @@ import {
   METADATA_SECTIONS,
   SYNCHRONOUS,
 } from '../transport/stream-types.js';
-import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
 
-/** A greater step is a jump of the clock, and takes no time. */
-const MAX_STEP = 10 * TICKS_PER_SECOND;
 const SAMPLES = 1024;
 
-/** Follows a 90 kHz clock across wraps and jumps. */
+/** The span and the rate of a stream's frames, or of its PES, by their times. */
 export class Stopwatch {
-  private last: number | undefined;
-  private now = 0;
-  private furthest = 0;
+  private first = Infinity;
+  private last = -Infinity;
   private readonly samples: number[] = [];
 
   tick(time: number): void {
-    const step = ticksBetween(time, this.last ?? time);
-    this.last = time;
-    if (Math.abs(step) < MAX_STEP) this.now += step;
-    this.furthest = Math.max(this.furthest, this.now);
-    if (this.samples.length < SAMPLES) this.samples.push(this.now);
+    this.first = Math.min(this.first, time);
+    this.last = Math.max(this.last, time);
+    if (this.samples.length < SAMPLES) this.samples.push(time);
   }
 
-  /** With the time that the last tick lasts. */
+  /** With the time that the last one lasts. */
   get seconds(): number {
-    return (this.furthest + this.period) / TICKS_PER_SECOND;
+    return this.samples.length > 0 ? this.last - this.first + this.period : 0;
   }
 
   get rate(): number | null {
-    return this.period > 0 ? rounded(TICKS_PER_SECOND / this.period, 3) : null;
+    return this.period > 0 ? rounded(1 / this.period) : null;
   }
 
   /** The mean of the steps near the median, which neither jitter nor lost frames upset. */

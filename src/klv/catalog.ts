@@ -1,5 +1,7 @@
 import { sameInViews, viewOf } from '../base/bytes.js';
 import { lengthAt, uintAt, valueStartAt } from './ber.js';
+import { Decoder } from './decoder.js';
+import { itemsOf } from './items.js';
 import { KEY_SIZE, sameKey } from './key.js';
 import type { SetDefinition } from './set.js';
 
@@ -67,4 +69,11 @@ export function chainEnd(bytes: Uint8Array, at: number, end: number): number {
     next = valueStart + lengthAt(bytes, next + KEY_SIZE);
   }
   return next;
+}
+
+/** Whether the set's items, or its one pack, fill the value exactly. */
+export function isFilled(set: SetDefinition, bytes: Uint8Array, start: number, end: number): boolean {
+  if (!set.sole) return end > start && itemsOf(set, bytes, start, end).fills();
+  const decoder = new Decoder({});
+  return decoder.item(set.sole, set.items[set.sole].codec, bytes.subarray(start, end)) !== null && !decoder.problems;
 }

@@ -2,8 +2,8 @@ import { toHex } from '../base/bytes.js';
 import { type Lengths, type Problem, withDetail } from '../base/problems.js';
 import { type Members, rounded } from '../base/values.js';
 import type { Codec, DecodeContext } from './codec.js';
-import { MAX_PACKET_SIZE } from './framer.js';
 import { itemsOf } from './items.js';
+import { MAX_PACKET_SIZE } from './key.js';
 import { defaultsOf, type Item, idOf, numberOf, type SetDefinition, unknownItem, unknownName } from './set.js';
 
 /** Bounds on one packet: sets within sets, decoded values, and problems listed. */

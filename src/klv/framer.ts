@@ -1,16 +1,16 @@
 import { lengthAt, valueStartAt } from './ber.js';
-import { type Catalog, type ChecksumState, chainEnd, verify } from './catalog.js';
-import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, mayBeKey, sameKey } from './key.js';
+import { type Catalog, type ChecksumState, chainEnd, isFilled, verify } from './catalog.js';
+import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, MAX_PACKET_SIZE, mayBeKey, sameKey } from './key.js';
 import type { SetDefinition } from './set.js';
 
-/** The largest value that a packet may have. */
-export const MAX_PACKET_SIZE = 16 * 2 ** 20;
 /** FFmpeg takes this many bytes from the start of a key for an AU cell header. */
 export const LOST_KEY_BYTES = 5;
 const MAX_LENGTH_BYTES = 8;
 const SMALL_BUFFER = 1024;
 const FEW_MARKS = 8;
 const MARK_COST = 128;
+/** An unknown packet that still lacks more than this, when a PES begins with a known key, is taken for damaged. */
+const MAX_PIECED = 2048;
 const SHORT = 'a KLV packet is shorter than its length says';
 
 /** One packet. The object and its bytes are reused: they hold only during the callback. */
@@ -119,7 +119,11 @@ export class Framer<Origin> {
   /** Whether a new packet begins at `at`, so that the open one can never be finished. */
   private beginsAnew(at: number): boolean {
     if (this.tail - at < KEY_SIZE || !hasKeyPrefix(this.bytes, at, this.tail)) return false;
-    return at - this.head < KEY_SIZE || this.isRival(this.head, at);
+    if (at - this.head < KEY_SIZE || sameKey(this.bytes, this.head, this.bytes, at)) return true;
+    // A packet of an unknown key may hold anything, so only a loss ends it.
+    const mayHoldKeys =
+      !this.catalog.find(this.bytes, this.head) && this.gapAt <= this.base + this.head && this.missing <= MAX_PIECED;
+    return !mayHoldKeys && this.isRival(this.head, at);
   }
 
   /** Whether the key at `at` cannot be part of the packet at `start`. */
@@ -191,11 +195,13 @@ export class Framer<Origin> {
     }
     if (lost) return this.restore(set, start, valueStart, packetEnd);
     const checksum = verify(set, bytes, start, packetEnd);
-    if (checksum !== 'ok' && this.isBroken(set, start, valueStart, packetEnd)) {
+    const isSound = checksum === 'ok' || (!set && this.endsWell(start, packetEnd, end, final));
+    if (isSound === undefined) return false;
+    if (!isSound && this.isBroken(set, start, valueStart, packetEnd)) {
       return this.reject('framing', SHORT, packetEnd);
     }
     this.emit(bytes, start, valueStart, packetEnd, set, checksum);
-    if (checksum !== 'ok') this.backUp(packetEnd);
+    if (!isSound) this.backUp(packetEnd);
     return true;
   }
 
@@ -204,11 +210,25 @@ export class Framer<Origin> {
     packet.set(set?.key ?? [], 0);
     packet.set(this.bytes.subarray(this.head, end), LOST_KEY_BYTES);
     const checksum = verify(set, packet, 0, packet.length);
-    const filled = isUniversalSet(packet, 0) && chainEnd(this.bytes, valueStart, end) === end;
+    const filled = set !== undefined && isFilled(set, this.bytes, valueStart, end);
     if (checksum !== 'ok' && !filled) return this.reject('framing', 'a KLV packet lacks the start of its key', end);
     this.hasRestored = true;
     this.emit(packet, 0, valueStart - start, packet.length, set, checksum);
     return true;
+  }
+
+  /**
+   * Whether a packet of an unknown key is sound: nothing was lost in it, and its PES ends with it or another key follows.
+   * Undefined while that matters and cannot be told.
+   */
+  private endsWell(start: number, packetEnd: number, end: number, final: Damage | undefined): boolean | undefined {
+    const { bytes } = this;
+    if (this.gapAt > this.base + start && this.gapAt < this.base + packetEnd) return false;
+    if (packetEnd + 4 <= end) return hasKeyPrefix(bytes, packetEnd, end);
+    // Bare KLV is cut anywhere, and the result must not depend on where.
+    const mayHideKey = () => this.rivalIn(start, packetEnd) >= 0 || this.partOfKeyAt(packetEnd) >= 0;
+    if (this.exactOffsets && !final && mayHideKey()) return undefined;
+    return mayBeKey(bytes, packetEnd, end);
   }
 
   /** Whether a packet that no checksum vouches for has swallowed the start of another. */
@@ -244,12 +264,16 @@ export class Framer<Origin> {
 
   /** A packet that is short by less than a key ends with the first bytes of the next. */
   private backUp(end: number): void {
-    for (let at = end - KEY_SIZE + 1; at < end; at++) {
-      if (this.bytes[at] !== 0x06 || !mayBeKey(this.bytes, at, end)) continue;
-      this.head = at;
-      this.quietUntil = this.base + end;
-      return;
-    }
+    const at = this.partOfKeyAt(end);
+    if (at < 0) return;
+    this.head = at;
+    this.quietUntil = this.base + end;
+  }
+
+  private partOfKeyAt(end: number): number {
+    for (let at = end - KEY_SIZE + 1; at < end; at++)
+      if (this.bytes[at] === 0x06 && mayBeKey(this.bytes, at, end)) return at;
+    return -1;
   }
 
   private emit(

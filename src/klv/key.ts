@@ -38,3 +38,6 @@ export function isFill(bytes: Uint8Array, at: number): boolean {
 export function isUniversalSet(bytes: Uint8Array, at: number): boolean {
   return bytes[at + 4] === 2 && bytes[at + 5] === 1;
 }
+
+/** The largest value that a packet may have. */
+export const MAX_PACKET_SIZE = 16 * 2 ** 20;

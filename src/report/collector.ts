@@ -92,8 +92,8 @@ export class PageCollector {
   }
 
   private timeOf({ time, offset }: Place): number | undefined {
-    const [{ kept, sampler }] = this.streams;
-    if (time !== null && !sampler.shifted) return time;
+    const [{ kept }] = this.streams;
+    if (time !== null) return time;
     if (offset === null) return undefined;
     return kept[
       Math.max(

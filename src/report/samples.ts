@@ -6,9 +6,6 @@ import { Columns, flatten } from './columns.js';
 import type { PagePoint, PageTrack } from './model.js';
 import { PointReader } from './point.js';
 
-/** Without a program clock, a step of more than this many seconds is taken for a clock that was set. */
-const MAX_STEP = 86_400;
-
 /** A record on its way to the page. */
 export interface Sample {
   moment: PagePoint;
@@ -59,21 +56,10 @@ export class Sampler {
 
   private last: Sample | undefined;
   private time: number | undefined;
-  private shift = 0;
-  /** Whether the time stamps jumped, so that the axis is no longer that of the records. */
-  shifted = false;
 
   /** Places a record on the time axis. Call it once for each record, corrupt ones too. */
-  place({ time, pts, trusted }: KlvPacket): number {
-    const last = this.time;
-    if (last !== undefined && !trusted && pts === null) return last;
-    let placed = time === null ? (last ?? -1) + 1 : time + this.shift;
-    if (last !== undefined && time !== null && pts === null && (placed < last - 1 || placed > last + MAX_STEP)) {
-      this.shift = last + 1 - time;
-      placed = last + 1;
-      this.shifted = true;
-    }
-    this.time = Math.max(placed, last ?? placed);
+  place({ time }: KlvPacket): number {
+    this.time = Math.max(time ?? (this.time ?? -1) + 1, this.time ?? -Infinity);
     return this.time;
   }
 

@@ -2,10 +2,10 @@ import { concat } from '../base/bytes.js';
 import { Catalog } from '../klv/catalog.js';
 import { Demuxer } from '../transport/demuxer.js';
 import type { Observer } from '../transport/observer.js';
-import type { PesHeader } from '../transport/pes-header.js';
 import type { Stream } from '../transport/stream.js';
 import { describeStream, H264 } from '../transport/stream-types.js';
-import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
+import type { TimedFrame } from '../transport/time/events.js';
+import { TICKS_PER_SECOND, ticksBetween } from '../transport/time/ticks.js';
 import { type PageVideo, UNIT_HEADER_SIZE } from './model.js';
 
 /** A chunk ends after so many seconds or bytes of recording. */
@@ -28,13 +28,13 @@ export class VideoIndex {
   readonly videos = new Map<number, { stream: Stream; chunks: Chunk[] }>();
   private size = 0;
 
-  add(stream: Stream, { offset, pts }: PesHeader, time: number, epoch: number): void {
+  add({ stream, offset, soundPts: pts, time, epoch }: TimedFrame): void {
     const chunks = this.videos.get(stream.pid)?.chunks ?? [];
     if (chunks.length === 0) this.videos.set(stream.pid, { stream, chunks });
     const last = chunks.at(-1);
     const isFull =
       last && time > last.time && (time - last.time >= CHUNK_SECONDS || offset - last.offset >= CHUNK_BYTES);
-    if (pts === null || this.size === MAX_CHUNKS || (last && !isFull && epoch === last.epoch)) return;
+    if (this.size === MAX_CHUNKS || (last && !isFull && epoch === last.epoch)) return;
     chunks.push({ offset, time, pts, epoch });
     this.size++;
   }
@@ -78,7 +78,7 @@ export async function readChunk(
     },
   };
   const ignore = () => {};
-  const listener = { klv: ignore, progress: ignore, notify: ignore, wants: () => false };
+  const listener = { klv: ignore, settled: ignore, notify: ignore, wants: () => false };
   const demuxer = new Demuxer(packetSize, chunk.offset, new Catalog([]), listener, observer);
   for await (const piece of bytes) {
     demuxer.push(piece);

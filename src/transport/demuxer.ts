@@ -4,7 +4,6 @@ import { type Notify, noticeOf, type ProblemCode } from '../base/problems.js';
 import type { Catalog } from '../klv/catalog.js';
 import type { KlvFrame } from '../klv/framer.js';
 import { hasKeyPrefix } from '../klv/key.js';
-import { Clocks, type PesTiming } from './clocks.js';
 import { FramerPool, MetadataReader } from './metadata.js';
 import type { Observer } from './observer.js';
 import { PacketReader, type TsPacketSink } from './packet-reader.js';
@@ -14,12 +13,14 @@ import { RecentPackets } from './recent.js';
 import { SectionAssembler } from './sections.js';
 import { Stream } from './stream.js';
 import { declaresKlv, isVideoType } from './stream-types.js';
-import { NULL_PID, PACKET_SIZE, payloadStart, pidAt, SYNC_BYTE } from './sync.js';
+import { NULL_PID, PACKET_SIZE, payloadStart, pcrAt, pidAt, SYNC_BYTE } from './sync.js';
+import { Clocks } from './time/clocks.js';
+import type { PesTiming } from './time/events.js';
 
 export interface DemuxerListener {
   klv(frame: KlvFrame<PesTiming>): void;
-  /** Something happened that may settle a stamp. */
-  progress(): void;
+  /** A PES has been given its time. */
+  settled(): void;
   notify: Notify;
   /** Whether damage to this stream's KLV is of interest. */
   wants(stream: Stream): boolean;
@@ -28,6 +29,8 @@ export interface DemuxerListener {
 const PIDS = 0x2000;
 const METADATA_TABLE_ID = 0x06;
 const UNKNOWN = -1;
+/** The TS packets in a usual datagram. */
+const DATAGRAM = 7;
 /** Bits of the four header bytes, read as one number. */
 const ERROR = 0x800000;
 const UNIT_START = 0x400000;
@@ -61,9 +64,16 @@ export class Demuxer implements TsPacketSink {
     private readonly observer: Observer,
   ) {
     const { notify } = listener;
-    this.reader = new PacketReader(packetSize, offset, this, notify);
+    this.reader = new PacketReader(packetSize, offset, this, (notice) => {
+      this.clocks.troubles++;
+      notify(notice);
+    });
     this.pool = new FramerPool(catalog);
-    this.clocks = new Clocks(observer, notify);
+    const settled = (timing: PesTiming) => {
+      observer.timed?.(timing);
+      listener.settled();
+    };
+    this.clocks = new Clocks(observer, { settled, notify });
     this.tables = new ProgramTables(
       {
         table: (...arrival) => observer.table?.(...arrival),
@@ -90,6 +100,7 @@ export class Demuxer implements TsPacketSink {
     this.reader.end();
     for (const stream of this.streams.values()) stream.metadata?.flushProbe();
     for (const framer of this.pool.framers) framer.close('truncated');
+    this.clocks.end();
   }
 
   packets(bytes: Uint8Array, view: DataView, start: number, base: number, stride: number): number {
@@ -105,7 +116,7 @@ export class Demuxer implements TsPacketSink {
         count = runLength(view, at, last, stride, header);
         lastHeader[pid] = (header & ~COUNTER) | ((header + count - 1) & COUNTER);
       } else if (header >> 24 !== SYNC_BYTE) break;
-      else if (pid !== NULL_PID) this.packet(bytes, view, at, header, base + at);
+      else if (pid !== NULL_PID) this.packet(bytes, at, header, base + at);
       observer.packets?.(bytes, at, count, stride, base + at);
       packetCounts[pid] += count;
       at += count * stride;
@@ -121,11 +132,12 @@ export class Demuxer implements TsPacketSink {
     );
   }
 
-  private packet(bytes: Uint8Array, view: DataView, at: number, header: number, offset: number): void {
+  private packet(bytes: Uint8Array, at: number, header: number, offset: number): void {
     const pid = (header >> 8) & NULL_PID;
 
     if (header & ERROR) {
       this.warn('transport-error', 'a TS packet is flagged as damaged, and was dropped', offset, pid);
+      this.clocks.troubles++;
       this.lose(this.byPid[pid]);
       this.lastHeader[pid] = UNKNOWN;
       this.skippable[pid] = 0;
@@ -140,14 +152,11 @@ export class Demuxer implements TsPacketSink {
     }
     const flags = start > at + 5 ? bytes[at + 5] : 0;
     const discontinuity = (flags & 0x80) !== 0;
-    if (flags & 0x10 && start >= at + 12) {
-      const pcr = view.getUint32(at + 6) * 2 + (bytes[at + 10] >> 7);
-      this.clocks.readPcr(pid, pcr, discontinuity);
-      this.observer.pcr?.(pid, pcr, discontinuity, offset);
-      this.listener.progress();
-    }
     if (discontinuity && !(header & PAYLOAD)) this.lastHeader[pid] = UNKNOWN;
-    if (!(header & PAYLOAD) || !this.continues(stream, header, discontinuity, bytes, at, offset)) return;
+    if (header & PAYLOAD && !this.continues(stream, header, discontinuity, bytes, at, offset)) return;
+    const pcr = pcrAt(bytes, at);
+    if (pcr !== undefined) this.clocks.readPcr(stream, pcr, discontinuity, offset);
+    if (!(header & PAYLOAD)) return;
     if (header & SCRAMBLED) {
       this.warn('scrambled', 'a scrambled TS packet cannot be read', offset, pid);
       this.lose(stream);
@@ -159,7 +168,14 @@ export class Demuxer implements TsPacketSink {
     this.skippable[pid] = isRead || stream.repeat !== 'none' ? 0 : 1;
   }
 
-  /** Follows the continuity counter. False for a packet that repeats the one before it. */
+  /**
+   * Follows the continuity counter (H.222.0, 2.4.3.3). False for a packet that has come before.
+   *
+   * - It stays once, with the same payload: a legal duplicate.
+   * - It stays with another payload, or again inside a PES: data from a muxer that does not count.
+   * - It goes back a little, to the payload that it had then: a datagram that the link repeats.
+   * - It skips: a loss, unless a discontinuity is flagged.
+   */
   private continues(
     stream: Stream,
     header: number,
@@ -171,8 +187,21 @@ export class Demuxer implements TsPacketSink {
     const { pid } = stream;
     const last = this.lastHeader[pid];
     const step = last === UNKNOWN ? 1 : (header - last) & COUNTER;
-    this.lastHeader[pid] = header;
     const read = stream.feeding || stream.sections !== undefined || (header & UNIT_START) !== 0;
+    // Only the starts of video PES are remembered, so the counter may have gone back before one comes.
+    const mayRepeat =
+      step > COUNTER - DATAGRAM ||
+      (stream.isVideo && stream.inRow < DATAGRAM && step !== 0) ||
+      (step === 0 && stream.repeat === 'datagram');
+    if (mayRepeat && read && !stream.sections && stream.recent?.repeats(bytes, at)) {
+      this.warn('repeat', 'TS packets come again, and are dropped', offset, pid);
+      this.clocks.troubles++;
+      stream.repeat = 'datagram';
+      stream.watched = false;
+      if (stream.isVideo) this.lastHeader[pid] = header;
+      return false;
+    }
+    this.lastHeader[pid] = header;
     if (step === 0) {
       const same = header === last && (!read || (stream.recent?.repeats(bytes, at) ?? true));
       if (same && stream.repeat === 'none') {
@@ -181,13 +210,18 @@ export class Demuxer implements TsPacketSink {
         return false;
       }
       if (!discontinuity) this.warn('continuity', 'the continuity counter does not advance', offset, pid);
-      // Under a stuck counter, equal packets in the midst of a PES are data.
       if (same && (stream.repeat === 'copy' || header & UNIT_START)) return false;
+      // A counter that was counting has come round, behind a loss.
+      if (stream.inRow > 1) this.clocks.troubles++;
+      stream.inRow = 0;
       stream.repeat = 'stuck';
     } else {
       stream.repeat = 'none';
+      if (stream.inRow < 2 * DATAGRAM) stream.inRow++;
       if (step !== 1 && !discontinuity) {
         this.warn('continuity', `TS packets are lost: the continuity counter skips ${step - 1}`, offset, pid);
+        this.clocks.troubles++;
+        stream.inRow = 0;
         this.lose(stream);
       }
     }
@@ -259,14 +293,22 @@ export class Demuxer implements TsPacketSink {
     stream.isVideo = !stream.feeding && (stream.isVideo || header.streamId >> 4 === 0x0e);
     if (size > 0) this.observer.pes?.(stream, header);
     if (stream.feeding) {
-      const stamp = this.clocks.stamp(stream, header.pts);
+      const timing = this.clocks.begin(stream, header.pts, header.offset);
       const metadata = this.metadataOf(stream);
-      metadata.begin(header, stamp);
+      metadata.begin(header, timing);
       metadata.push(bytes, at, end, offset);
     } else if (stream.isVideo) {
       this.clocks.readFrame(stream);
-      this.listener.progress();
       stream.watched = this.observer.video?.(stream, bytes, at, end) ?? false;
+    }
+    if (
+      this.observer.timed &&
+      !stream.isVideo &&
+      header.pts !== null &&
+      stream.program !== null &&
+      !(stream.feeding && (stream.carriage.packets > 0 || declaresKlv(stream) || hasKeyPrefix(bytes, at, end)))
+    ) {
+      this.clocks.submit(this.clocks.begin(stream, header.pts, header.offset), null);
     }
   }
 
@@ -275,6 +317,7 @@ export class Demuxer implements TsPacketSink {
     const { streamId } = stream.header;
     if (hasKeyPrefix(bytes, at, end) || hasKeyPrefix(bytes, at + 5, end)) return true;
     const isMedia = streamId >= 0xc0 && streamId <= 0xef;
+    if (isMedia && isVideoType(stream.streamType) && !(stream.feeding && stream.carriage.packets > 1)) return false;
     if (stream.carriage.packets > 0) return !isMedia || (stream.feeding && !stream.isVideo);
     const isId3 = bytes[at] === 0x49 && bytes[at + 1] === 0x44 && bytes[at + 2] === 0x33;
     return !isId3 && !isMedia && !isVideoType(stream.streamType);
@@ -307,7 +350,7 @@ export class Demuxer implements TsPacketSink {
       this.observer.section?.(section, stream.pid, offset);
       if (section[0] !== METADATA_TABLE_ID) this.tables.read(section, stream.pid, offset);
       else if (crc32(section) === 0)
-        this.metadataOf(stream).pushSection(section, this.clocks.stamp(stream, null), offset);
+        this.metadataOf(stream).pushSection(section, this.clocks.begin(stream, null, offset), offset);
       else if (stream.carriage.sections > 0)
         this.warn('psi-crc', 'a metadata section fails its CRC', offset, stream.pid);
     });
@@ -323,9 +366,9 @@ export class Demuxer implements TsPacketSink {
       stream.descriptors = descriptors;
       return stream;
     });
-    this.clocks.assign(program, streams);
     this.observer.program?.(program, offset);
-    this.listener.progress();
+    this.clocks.tablesComplete = this.tables.isComplete;
+    this.clocks.assign(program, streams);
   }
 
   private streamOf(pid: number): Stream {

@@ -1,9 +1,9 @@
 import type { Catalog } from '../klv/catalog.js';
 import { type FrameListener, Framer } from '../klv/framer.js';
 import { hasKeyPrefix, mayBeKey } from '../klv/key.js';
-import type { PesTiming } from './clocks.js';
 import type { PesHeader } from './pes-header.js';
 import type { Carriage } from './stream.js';
+import type { PesTiming } from './time/events.js';
 
 /** The most memory that unfinished KLV may take, for all PIDs together. */
 export const MAX_HELD = 64 * 2 ** 20;
@@ -43,7 +43,7 @@ export class FramerPool {
 export class MetadataReader {
   private readonly services = new Map<number, Framer<PesTiming>>();
   private framer: Framer<PesTiming>;
-  private stamp!: PesTiming;
+  private timing!: PesTiming;
   private aligned = false;
   /** Bytes left in the PES by its length, and in the open cell or bare run. */
   private pesLeft = 0;
@@ -68,7 +68,7 @@ export class MetadataReader {
     this.framer = pool.create(listener);
   }
 
-  begin(header: PesHeader, stamp: PesTiming): void {
+  begin(header: PesHeader, timing: PesTiming): void {
     this.flushProbe();
     const { carriage } = this;
     carriage.pes++;
@@ -76,7 +76,7 @@ export class MetadataReader {
     if (header.pts !== null) carriage.withPts++;
     if (header.dts !== null) carriage.withDts++;
     if (header.length === Infinity) carriage.unbounded++;
-    this.stamp = stamp;
+    this.timing = timing;
     this.aligned = header.aligned;
     this.pesLeft = header.length;
     this.overhang = this.runLeft < Infinity ? this.runLeft : 0;
@@ -107,9 +107,9 @@ export class MetadataReader {
   }
 
   /** Takes the access unit bytes of a metadata section. */
-  pushSection(section: Uint8Array, stamp: PesTiming, offset: number): void {
+  pushSection(section: Uint8Array, timing: PesTiming, offset: number): void {
     this.carriage.sections++;
-    this.stamp = stamp;
+    this.timing = timing;
     this.select(section[3]);
     this.runLeft = this.pesLeft = Infinity;
     this.atUnitStart = true;
@@ -188,7 +188,7 @@ export class MetadataReader {
     const { framer, pool } = this;
     const size = this.runLeft < end - start ? this.runLeft | 0 : end - start;
     const held = framer.held;
-    framer.push(bytes, start, start + size, this.stamp, offset, this.atUnitStart);
+    framer.push(bytes, start, start + size, this.timing, offset, this.atUnitStart);
     this.atUnitStart = false;
     this.runLeft -= size;
     this.pesLeft = Math.max(0, this.pesLeft - size);

@@ -1,6 +1,7 @@
 import type { PesHeader } from './pes-header.js';
 import type { Program } from './programs.js';
 import type { Stream } from './stream.js';
+import type { PesTiming, TimedFrame } from './time/events.js';
 
 /** Hooks for those who want more than the KLV. Arguments hold only during the call. */
 export interface Observer {
@@ -12,17 +13,21 @@ export interface Observer {
   table?(pid: number, tableId: number, offset: number, program: number | null): void;
   /** A new or changed PMT. */
   program?(program: Program, offset: number): void;
-  /** `pcr` is the 90 kHz base. */
-  pcr?(pid: number, pcr: number, discontinuity: boolean, offset: number): void;
+  /** Each PCR: its 90 kHz base, and the seconds that have surely passed since the last. */
+  pcr?(pid: number, pcr: number, seconds: number, offset: number): void;
+  /** A step of the PCR, back or by over half a second, which the next one has borne out. */
+  pcrLeap?(pid: number, seconds: number, flagged: boolean, offset: number): void;
   /** The start of each PES, on any PID. */
   pes?(stream: Stream, header: PesHeader): void;
-  /** Each timed PES of a program's main video, with its PTS on the records' `time` axis. */
-  frame?(stream: Stream, header: PesHeader, time: number, epoch: number): void;
+  /** Each frame of a program's main video, once its time is known. That can be some frames after it began. */
+  frame?(frame: TimedFrame): void;
+  /** Likewise each PES that begins a KLV packet, and each of any other stream that has a PTS. */
+  timed?(timing: PesTiming): void;
   /** The first bytes of each video PES, and the next for as long as it returns true. The rest is skipped, which is fast. */
   video?(stream: Stream, bytes: Uint8Array, start: number, end: number): boolean;
 }
 
-const HOOKS = ['packets', 'section', 'table', 'program', 'pcr', 'pes', 'frame', 'video'] as const;
+const HOOKS = ['packets', 'section', 'table', 'program', 'pcr', 'pcrLeap', 'pes', 'frame', 'timed', 'video'] as const;
 
 /** One observer that tells each of these in turn. */
 export function joinObservers(...observers: Observer[]): Observer {

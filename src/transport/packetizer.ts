@@ -3,11 +3,9 @@ import { bigEndian } from '../klv/ber.js';
 import type { ProgramStream } from './programs.js';
 import { ASYNCHRONOUS, SYNCHRONOUS } from './stream-types.js';
 import { PACKET_SIZE, SYNC_BYTE } from './sync.js';
-import { WRAP } from './timeline.js';
+import { wrapped } from './time/ticks.js';
 
 const PAYLOAD_SIZE = PACKET_SIZE - 4;
-
-const wrapped = (ticks: number) => ((Math.round(ticks) % WRAP) + WRAP) % WRAP;
 
 /** What goes into the adaptation field of a unit's first packet. */
 export interface Adaptation {

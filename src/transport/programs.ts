@@ -48,11 +48,19 @@ interface Known {
 export class ProgramTables {
   readonly programs = new Map<number, Program>();
   private readonly known = new Map<number, Known>();
+  /** The PIDs that have had a sound table, and the programs that the PAT lists with their PMT PIDs. */
+  private readonly soundPids = new Set<number>();
+  private readonly listed = new Map<number, number>();
 
   constructor(
     private readonly listener: ProgramListener,
     private readonly notify: Notify,
   ) {}
+
+  /** Whether each program that the PAT lists has had its PMT. */
+  get isComplete(): boolean {
+    return this.listed.size > 0 && [...this.listed.keys()].every((number) => this.programs.has(number));
+  }
 
   read(section: Uint8Array, pid: number, offset: number): void {
     const tableId = section[0];
@@ -65,9 +73,13 @@ export class ProgramTables {
     const number = pid === 0 ? null : (section[3] << 8) | section[4];
     const key = number ?? -1 - section[6];
     const known = this.known.get(key) ?? {};
-    const repeat = equal(known.sound, section) && (number === null || this.programs.get(number)?.pmtPid === pid);
+    const isKnown = equal(known.sound, section);
+    const repeat = isKnown && (number === null || this.programs.get(number)?.pmtPid === pid);
+    // The same table on a PID that the PAT does not name for it has had its PID damaged.
+    if (isKnown && !repeat && (this.listed.get(number ?? -1) ?? pid) !== pid) return;
     const sound = repeat || crc32(section) === 0;
     if (!sound) this.notify(noticeOf('psi-crc', `a ${name} section fails its CRC`, offset, pid));
+    if (!sound && this.soundPids.has(pid)) return;
     if (!repeat && !this.remember(key, known, offset, pid)) return;
     if (!sound) {
       // Noise does not repeat itself: the same bytes twice come from a muxer that computes the CRC wrongly.
@@ -80,10 +92,19 @@ export class ProgramTables {
     if (!repeat) {
       const copy = new Uint8Array(section);
       if (sound) known.sound = copy;
+      if (sound && !this.soundPids.has(pid)) this.dropDoubtful(pid);
       if (number === null) this.readPat(copy);
       else this.readPmt(copy, number, pid, offset);
     }
     this.listener.table(pid, tableId, offset, number);
+  }
+
+  /** What was taken from tables that fail their CRC ends with the PID's first sound one. */
+  private dropDoubtful(pid: number): void {
+    this.soundPids.add(pid);
+    if (pid === 0) this.listed.clear();
+    for (const { number, pmtPid } of this.programs.values())
+      if (pmtPid === pid && !this.known.get(number)?.sound) this.programs.delete(number);
   }
 
   private remember(key: number, known: Known, offset: number, pid: number): boolean {
@@ -95,7 +116,10 @@ export class ProgramTables {
   private readPat(section: Uint8Array): void {
     for (let at = HEADER_SIZE; at + 4 <= section.length - CRC_SIZE; at += 4) {
       const isNetworkPid = section[at] === 0 && section[at + 1] === 0;
-      if (!isNetworkPid) this.listener.pmtPid(pidAt(section, at + 2));
+      if (isNetworkPid) continue;
+      if (this.listed.size < MAX_PROGRAMS)
+        this.listed.set((section[at] << 8) | section[at + 1], pidAt(section, at + 2));
+      this.listener.pmtPid(pidAt(section, at + 2));
     }
   }
 

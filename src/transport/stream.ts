@@ -2,7 +2,8 @@ import type { MetadataReader } from './metadata.js';
 import type { PesHeader } from './pes-header.js';
 import type { RecentPackets } from './recent.js';
 import type { SectionAssembler } from './sections.js';
-import { type Timeline, Track } from './timeline.js';
+import type { PcrTrack } from './time/pcr.js';
+import type { Timeline } from './time/timeline.js';
 
 /** How a PID's KLV was seen to travel, whatever the PMT says. Each number is a count. */
 export class Carriage {
@@ -55,12 +56,14 @@ export class Stream {
   feeding = false;
   /** Whether an observer wants more of the open video PES. */
   watched = false;
-  timeline: Timeline | undefined;
-  readonly track = new Track();
+  timeline: Timeline | undefined = undefined;
+  pcr: PcrTrack | undefined = undefined;
+  /** Packets since its continuity counter last broke, up to a limit. */
+  inRow = 0;
   /** To tell a repeated packet from a counter that is stuck. */
   recent: RecentPackets | undefined = undefined;
-  /** What packets with an unchanged counter have been so far: none, the one legal copy, or data under a stuck counter. */
-  repeat: 'none' | 'copy' | 'stuck' = 'none';
+  /** What packets with an unchanged counter have been so far: none, the one legal copy, a repeated datagram, or data. */
+  repeat: 'none' | 'copy' | 'datagram' | 'stuck' = 'none';
 
   constructor(readonly pid: number) {}
 }

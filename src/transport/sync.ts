@@ -36,3 +36,12 @@ export function pidAt(bytes: Uint8Array, at: number): number {
 export function payloadStart(bytes: Uint8Array, at: number): number {
   return bytes[at + 3] & 0x20 ? at + 5 + bytes[at + 4] : at + 4;
 }
+
+/** The 90 kHz base of the PCR in the packet at `at`, if it has one. */
+export function pcrAt(bytes: Uint8Array, at: number): number | undefined {
+  if (!(bytes[at + 3] & 0x20) || bytes[at + 4] < 7 || !(bytes[at + 5] & 0x10)) return undefined;
+  return (
+    bytes[at + 6] * 2 ** 25 +
+    ((bytes[at + 7] << 17) | (bytes[at + 8] << 9) | (bytes[at + 9] << 1) | (bytes[at + 10] >> 7))
+  );
+}

@@ -2,8 +2,8 @@ import { SAME_TIME } from '../base/time.js';
 import type { Observer } from '../transport/observer.js';
 import type { PesHeader } from '../transport/pes-header.js';
 import type { Stream } from '../transport/stream.js';
-import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
-import { readPictureHead } from './picture.js';
+import type { TimedFrame } from '../transport/time/events.js';
+import { type Coding, type PictureHead, readPictureHead } from './picture.js';
 
 export interface VideoFrame {
   /** In display order, from 0. */
@@ -17,82 +17,186 @@ export interface VideoFrame {
 }
 
 export interface ShownFrame extends VideoFrame {
+  pid: number;
   program: number | null;
+  decodeTime: number;
+  /** Of the TS packet in which its second field begins, or else its own. */
+  lastOffset: number;
   /** ST 0604, in microseconds. */
   timeStamp?: bigint;
+  /** As the timeline has it. */
+  timed: TimedFrame;
+  /** The parameter sets in force, for a key frame that has none of its own. */
+  missingSets?: readonly Uint8Array[];
 }
 
 /** No codec holds back more frames for reordering than this. */
-const MAX_REORDERED = 32;
+export const MAX_REORDERED = 32;
+/** Behind a loss, frames are held for this many seconds and up to this many, in case it was only a delay. */
+const HOLD = 1;
+const MAX_HELD_FRAMES = 128;
 /** The first slice is looked for this far into a PES. */
 const MAX_HEAD = 8192;
 const MAX_VIDEO_STREAMS = 256;
+/** More PES than this never wait for their time. */
+const MAX_UNTIMED = 4096;
+const MAX_PARAMETER_SETS = 64;
 
-interface FrameQueue {
-  count: number;
-  /** Decoded but not yet due, by time. */
-  waiting: ShownFrame[];
-  /** Whether the stream has sent a DTS, so that its order can be trusted. */
-  hasDts: boolean;
-  open?: ShownFrame;
-  head: Uint8Array;
-  headSize: number;
+/** What the first bytes of one PES tell, which may be read before or after its time is known. */
+interface Picture {
+  offset: number;
+  head: PictureHead | undefined;
+  missingSets: readonly Uint8Array[] | undefined;
 }
 
-/** Observes each program's video, and gives its frames in display order. A frame is a PES with a PTS. */
+/** One PID's pictures, from their first bytes until they have a time. */
+class PictureReader {
+  readonly untimed: Picture[] = [];
+  private open: Picture | undefined = undefined;
+  private readonly bytes = new Uint8Array(MAX_HEAD);
+  private size = 0;
+  private readonly coding: Coding = {};
+  private parameterSets: Uint8Array[] = [];
+
+  begin(offset: number): void {
+    this.open = { offset, head: undefined, missingSets: undefined };
+    this.size = 0;
+    if (this.untimed.push(this.open) > MAX_UNTIMED) this.untimed.shift();
+  }
+
+  /** Says whether more is wanted. */
+  push(streamType: number | null, bytes: Uint8Array, start: number, end: number): boolean {
+    const { open } = this;
+    if (!open || streamType === null || this.size + end - start > MAX_HEAD) return false;
+    const part = bytes.subarray(start, end);
+    if (this.size > 0) this.bytes.set(part, this.size);
+    open.head = readPictureHead(
+      streamType,
+      this.size > 0 ? this.bytes.subarray(0, this.size + part.length) : part,
+      this.coding,
+    );
+    if (!open.head && this.size === 0) this.bytes.set(part);
+    this.size += part.length;
+    if (!open.head) return true;
+    this.open = undefined;
+    this.noteSets(open, open.head);
+    return false;
+  }
+
+  /** Sets that begin with the same kind as the last did replace them. Any others are further picture parameter sets. */
+  private noteSets(picture: Picture, { key, parameterSets }: PictureHead): void {
+    const known = this.parameterSets;
+    const isWhole =
+      parameterSets !== undefined && (known.length === 0 || (parameterSets[0][0] & 0x9f) === (known[0][0] & 0x9f));
+    if (key && !isWhole) picture.missingSets = known;
+    if (parameterSets)
+      this.parameterSets = [
+        ...(isWhole ? [] : known.slice(0, MAX_PARAMETER_SETS)),
+        ...parameterSets.map((set) => set.slice()),
+      ];
+  }
+}
+
+/** One program's frames, from when they have a time until they are shown. */
+class FrameQueue {
+  count = 0;
+  /** The last frame, whose first bytes may not all have come, and the one before it if that is a first field. */
+  last: { frame: ShownFrame; picture: Picture | undefined } | undefined = undefined;
+  firstField: { frame: ShownFrame; field: NonNullable<PictureHead['field']> } | undefined = undefined;
+  /** Decoded but not yet due, by time. */
+  readonly waiting: ShownFrame[] = [];
+  /** Whether the stream has sent a DTS, so that its order can be trusted. */
+  hasDts = false;
+}
+
+/** Observes each program's video, and gives its frames in display order. A frame is a PES with a PTS, or two that hold its fields. */
 export class FrameReader implements Observer {
-  private readonly lanes = new Map<number, FrameQueue>();
+  private readonly pictures = new Map<number, PictureReader>();
+  private readonly queues = new Map<unknown, FrameQueue>();
 
   constructor(private readonly onFrame: (frame: ShownFrame) => void) {}
 
-  frame = (stream: Stream, { pts, dts, offset, randomAccess }: PesHeader, time: number): void => {
-    const lane = this.laneOf(stream);
-    if (!lane || pts === null) return;
-    lane.hasDts ||= dts !== null;
-    // No later frame is shown before this one is decoded. Without any DTS, a few frames' delay must do.
-    const decodeTime = time - ticksBetween(pts, dts ?? pts) / TICKS_PER_SECOND;
-    const held = lane.hasDts ? 0 : 4;
-    const { waiting } = lane;
-    while (waiting.length > MAX_REORDERED || (waiting.length > held && waiting[0].time <= decodeTime + 2 * SAME_TIME))
-      this.show(lane, stream.program);
-    lane.open = { frame: -1, time, pts, offset, key: randomAccess, program: stream.program };
-    lane.headSize = 0;
-    waiting.splice(waiting.findLastIndex((frame) => frame.time <= time) + 1, 0, lane.open);
-  };
+  pes({ pid, isVideo }: Stream, { pts, offset }: PesHeader): void {
+    if (!isVideo || pts === null) return;
+    if (!this.pictures.has(pid) && this.pictures.size < MAX_VIDEO_STREAMS) this.pictures.set(pid, new PictureReader());
+    this.pictures.get(pid)?.begin(offset);
+  }
 
-  video = (stream: Stream, bytes: Uint8Array, start: number, end: number): boolean => {
-    const lane = this.lanes.get(stream.pid);
-    if (!lane?.open || lane.headSize + end - start > MAX_HEAD) return false;
-    lane.head.set(bytes.subarray(start, end), lane.headSize);
-    lane.headSize += end - start;
-    const head = readPictureHead(stream.streamType, lane.head.subarray(0, lane.headSize));
-    if (head) Object.assign(lane.open, head);
-    if (head || stream.streamType === null) lane.open = undefined;
-    return lane.open !== undefined;
-  };
+  video({ pid, streamType }: Stream, bytes: Uint8Array, start: number, end: number): boolean {
+    return this.pictures.get(pid)?.push(streamType, bytes, start, end) ?? false;
+  }
+
+  frame(timed: TimedFrame): void {
+    const { stream, time, decodeTime, pts, offset, randomAccess: key, troubled } = timed;
+    // A program whose video moves to another PID keeps its timeline, and goes on counting.
+    const queue = this.queues.get(stream.timeline) ?? new FrameQueue();
+    this.queues.set(stream.timeline, queue);
+    this.finish(queue);
+    queue.hasDts ||= timed.hasDts;
+    // No later frame is shown before this one is decoded. Without any DTS, a few frames' delay must do.
+    const held = queue.hasDts ? 0 : 4;
+    const due = decodeTime - (troubled ? HOLD : 0) + 2 * SAME_TIME;
+    const { waiting } = queue;
+    while (
+      waiting.length > (troubled ? MAX_HELD_FRAMES : MAX_REORDERED) ||
+      (waiting.length > held && waiting[0].time <= due && waiting[0] !== queue.firstField?.frame)
+    )
+      this.show(queue);
+    const untimed = this.pictures.get(stream.pid)?.untimed ?? [];
+    while (untimed.length > 0 && untimed[0].offset < offset) untimed.shift();
+    const frame = {
+      frame: -1,
+      time,
+      pts,
+      offset,
+      key,
+      pid: stream.pid,
+      program: stream.program,
+      decodeTime,
+      lastOffset: offset,
+      timeStamp: undefined,
+      timed,
+      missingSets: undefined,
+    };
+    queue.last = { frame, picture: untimed[0]?.offset === offset ? untimed[0] : undefined };
+  }
 
   /** Gives the frames that still wait. */
   end(): void {
-    for (const lane of new Set(this.lanes.values())) while (lane.waiting.length > 0) this.show(lane, null);
-  }
-
-  private laneOf({ pid, program }: Stream): FrameQueue | undefined {
-    if (!this.lanes.has(pid) && this.lanes.size < MAX_VIDEO_STREAMS) {
-      // A program whose video moves to another PID goes on counting.
-      const earlier = [...this.lanes].find(([, lane]) => program !== null && lane.waiting[0]?.program === program);
-      if (earlier) this.lanes.delete(earlier[0]);
-      this.lanes.set(
-        pid,
-        earlier?.[1] ?? { count: 0, waiting: [], hasDts: false, head: new Uint8Array(MAX_HEAD), headSize: 0 },
-      );
+    for (const queue of this.queues.values()) {
+      this.finish(queue);
+      while (queue.waiting.length > 0) this.show(queue);
     }
-    return this.lanes.get(pid);
   }
 
-  private show(lane: FrameQueue, program: number | null): void {
-    const [frame] = lane.waiting.splice(0, 1);
-    frame.frame = lane.count++;
-    frame.program ??= program;
+  /** Takes the last frame in, now that its first bytes have come: as a frame of its own, or as the last one's second field. */
+  private finish(queue: FrameQueue): void {
+    const { last, firstField, waiting } = queue;
+    if (!last) return;
+    const { frame, picture } = last;
+    const { field, key = frame.key, timeStamp } = picture?.head ?? {};
+    const isSecond =
+      field && firstField && field.number === firstField.field.number && field.isBottom !== firstField.field.isBottom;
+    queue.last = undefined;
+    queue.firstField = field && !isSecond ? { frame, field } : undefined;
+    if (isSecond) {
+      firstField.frame.lastOffset = frame.offset;
+      return;
+    }
+    frame.key = key;
+    frame.timeStamp = timeStamp;
+    frame.missingSets = picture?.missingSets;
+    let at = waiting.length;
+    while (at > 0 && waiting[at - 1].time > frame.time) at--;
+    if (at === waiting.length) waiting.push(frame);
+    else waiting.splice(at, 0, frame);
+  }
+
+  private show(queue: FrameQueue): void {
+    const frame = queue.waiting[0];
+    queue.waiting.shift();
+    frame.frame = queue.count++;
+    frame.program ??= frame.timed.stream.program;
     this.onFrame(frame);
   }
 }

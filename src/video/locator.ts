@@ -1,5 +1,5 @@
 import { SAME_TIME } from '../base/time.js';
-import { TICKS_PER_SECOND, ticksBetween } from '../transport/timeline.js';
+import { TICKS_PER_SECOND, ticksBetween } from '../transport/time/ticks.js';
 import { FrameReader, type ShownFrame, type VideoFrame } from './frames.js';
 
 /** One way to name a frame. A time, PTS or offset names the frame that is on screen, or being sent, there. */
@@ -57,7 +57,7 @@ export class Locator {
     this.step = frame.time - (this.last ?? frame).time;
     this.last = frame;
     if (frame.key) this.lastKey = frame;
-    const distance = this.distanceFrom(frame);
+    const distance = this.distanceFrom(shown);
     if (distance >= 0 && distance < this.distance) {
       this.distance = distance;
       this.found = { frame, previousKeyFrame: this.lastKey, nextKeyFrame: null };
@@ -65,10 +65,10 @@ export class Locator {
   }
 
   /** How far what is asked for lies behind the start of this frame. */
-  private distanceFrom(frame: VideoFrame): number {
+  private distanceFrom(frame: ShownFrame): number {
     const { query } = this;
     if ('time' in query) return query.time - frame.time + SAME_TIME;
-    if ('pts' in query) return ticksBetween(query.pts, frame.pts) / TICKS_PER_SECOND;
+    if ('pts' in query) return ticksBetween(query.pts, frame.timed.soundPts) / TICKS_PER_SECOND;
     return 'frame' in query ? query.frame - frame.frame : query.offset - frame.offset;
   }
 }

@@ -3,7 +3,7 @@ import muxjs from 'mux.js';
 import { describe, expect, test } from 'vitest';
 import { concat, fromHex } from '../../src/base/bytes.js';
 import { KlvDemuxer } from '../../src/index.js';
-import { MAX_PACKET_SIZE } from '../../src/klv/framer.js';
+import { MAX_PACKET_SIZE } from '../../src/klv/key.js';
 import { buildCell, buildPes, klvStream, Packetizer } from '../../src/transport/packetizer.js';
 import { buildPmt } from '../../src/transport/programs.js';
 import { buildSection } from '../../src/transport/sections.js';

@@ -34,7 +34,7 @@ export const RULES = {
     'The recorder lost or inserted bytes.'),
   continuity: rule('error', 'TR 101 290 1.4', 'TS packets are lost, out of order or sent more than twice.',
     'The link dropped packets, or recordings were joined.'),
-  'transport-error': rule('error', 'TR 101 290 2.1', 'A TS packet is flagged as damaged, or its header is impossible.',
+  'transport-error': rule('error', 'TR 101 290 2.1', 'A TS packet is flagged as damaged, its header is impossible, or a clock reading is off those around it.',
     'The receiver could not correct the signal.'),
   truncated: rule('warning', 'H.222.0; ST 336', 'The input ends inside a TS or KLV packet.',
     'The recorder stopped, or a copy was cut short.'),

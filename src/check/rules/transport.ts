@@ -2,16 +2,21 @@ import { gravityOf, type Notice } from '../../base/problems.js';
 import { rounded } from '../../base/values.js';
 import type { Observer } from '../../transport/observer.js';
 import type { Stream } from '../../transport/stream.js';
-import { TICKS_PER_SECOND, ticksBetween } from '../../transport/timeline.js';
-import type { Findings, Place } from '../findings.js';
+import { TICKS_PER_SECOND } from '../../transport/time/ticks.js';
+import type { Fault, Findings, Place } from '../findings.js';
 import { carriageFaults } from './carriage.js';
 
 /** A longer step of the PCR is a jump of the clock, not a late PCR. */
 const MAX_PCR_STEP = 10;
 /** The PCR base is rounded to a tick. */
-const TICK = 1.5 / TICKS_PER_SECOND;
+const PCR_ROUNDING = 1.5 / TICKS_PER_SECOND;
 /** The PCR and the PTS of one jump come within this many seconds of each other. */
 const SAME_JUMP = 2;
+/** And within this many bytes. */
+const SAME_PLACE = 2 ** 20;
+/** The timeline has judged a step after so many seconds. */
+const MAX_VERDICT_DELAY = 12;
+const MAX_LEAPS = 256;
 const PAT = -1;
 
 interface TableClock {
@@ -26,19 +31,22 @@ interface TableClock {
 export class TransportRules {
   /** The latest known `time`, to place faults that have none of their own. */
   now: number | null = null;
-  private readonly lastPcr = new Map<number, number>();
+  private readonly withPcr = new Set<number>();
   private readonly tables = new Map<number, TableClock>();
   private readonly pcrPids = new Map<number, number>();
   /** Tables are timed by the first PID that has a PCR. */
   private clockPid = -1;
   private elapsed = 0;
   private offset = 0;
-  private pcrJumpAt = -Infinity;
+  /** Leaps of the PCR wait for the timeline's verdict, since those of an outage are no jumps. */
+  private leaps: { at: number; place: Place; fault: Fault }[] = [];
+  private outageAt = -Infinity;
 
   readonly observer: Observer = {
     table: (pid, _tableId, offset, program) => this.table(program ?? PAT, pid, offset),
     program: ({ number, pcrPid }) => void this.pcrPids.set(number, pcrPid),
-    pcr: (pid, pcr, discontinuity, offset) => this.pcr(pid, pcr, discontinuity, offset),
+    pcr: (pid, _pcr, seconds, offset) => this.pcr(pid, seconds, offset),
+    pcrLeap: (...leap) => this.pcrLeap(...leap),
   };
 
   constructor(private readonly findings: Findings) {}
@@ -46,14 +54,20 @@ export class TransportRules {
   notice({ code, level, message, offset, pid }: Notice): void {
     const { rule, toldApart } = gravityOf(code);
     const place = this.at(offset, pid);
-    if (code === 'clock-jump' && this.elapsed - this.pcrJumpAt > SAME_JUMP)
-      this.findings.add('clock-jump', place, { message });
+    if (code === 'clock-jump' && this.leaps.length === 0) this.findings.add('clock-jump', place, { message });
+    if (code === 'outage') {
+      this.outageAt = this.elapsed;
+      this.leaps = this.leaps.filter(
+        (leap) => Math.abs((leap.place.offset ?? 0) - offset) > SAME_PLACE || Number(leap.fault.measured) < 0,
+      );
+    }
     if (rule === null || toldApart) return;
     const cause = code === 'other-flow' ? 'The capture holds several flows, and only one is judged.' : undefined;
     this.findings.add(rule, place, { kind: code, message, cause, harmless: level === 'info' || cause !== undefined });
   }
 
   finish(streams: Iterable<Stream>, spans: ReadonlyMap<number | null, { first: Place; last: Place }>): void {
+    while (this.leaps.length > 0) this.tellLeap();
     for (const [key, table] of this.tables) {
       // A program may leave the multiplex, and its PMT with it.
       if (key === PAT || this.tables.size <= 2) this.judgeTable(key, table, this.offset);
@@ -66,7 +80,7 @@ export class TransportRules {
       }
       const pcrPid = program === null ? undefined : this.pcrPids.get(program);
       const lasted = (last.time ?? 0) - (first?.time ?? 0);
-      if (pcrPid !== undefined && !this.lastPcr.has(pcrPid) && lasted > 1) {
+      if (pcrPid !== undefined && !this.withPcr.has(pcrPid) && lasted > 1) {
         const fault = { kind: 'none', message: `program ${program} has no PCR`, since: first };
         this.findings.add('pcr-interval', last, fault);
       }
@@ -86,29 +100,47 @@ export class TransportRules {
   /** A file has no arrival times, so only the PCRs that lie between two tables prove how far apart they are. */
   private judgeTable(key: number, { pid, absent }: TableClock, offset: number): void {
     const allowed = this.findings.limits['psi-interval'].maxSeconds;
-    if (absent === 0 || absent < allowed - TICK) return;
+    if (absent === 0 || absent < allowed - PCR_ROUNDING) return;
     const message = `the ${key === PAT ? 'PAT' : 'PMT'} is not repeated for at least ${rounded(absent)} s`;
     this.findings.add('psi-interval', this.at(offset, pid), { message, measured: absent, allowed, unit: 's' });
   }
 
-  private pcr(pid: number, pcr: number, discontinuity: boolean, offset: number): void {
-    const last = this.lastPcr.get(pid);
-    this.lastPcr.set(pid, pcr);
+  private pcr(pid: number, seconds: number, offset: number): void {
+    this.withPcr.add(pid);
     if (this.clockPid < 0) this.clockPid = pid;
-    const step = last === undefined ? 0 : ticksBetween(pcr, last) / TICKS_PER_SECOND;
+    this.judgeInterval(pid, seconds, offset);
+    if (pid === this.clockPid) this.advance(seconds, offset);
+    if (this.leaps.length > 0 && (this.elapsed - this.leaps[0].at > MAX_VERDICT_DELAY || this.leaps.length > MAX_LEAPS))
+      this.tellLeap();
+  }
+
+  private judgeInterval(pid: number, seconds: number, offset: number): void {
     const allowed = this.findings.limits['pcr-interval'].maxSeconds;
-    const late = step > allowed + TICK;
-    const jumps = step < 0 || (late && (discontinuity || step > MAX_PCR_STEP));
-    if (jumps) {
-      this.pcrJumpAt = this.elapsed;
-      const message = `the PCR jumps by ${rounded(step)} s, ${discontinuity ? 'flagged as a' : 'with no flag of'} discontinuity`;
-      const fault = { message, measured: step, allowed, unit: 's', harmless: discontinuity };
-      this.findings.add('clock-jump', this.at(offset, pid), fault);
-    } else if (late) {
-      const message = `PCRs are ${rounded(step)} s apart`;
-      this.findings.add('pcr-interval', this.at(offset, pid), { message, measured: step, allowed, unit: 's' });
+    if (seconds <= allowed + PCR_ROUNDING) return;
+    const message = `PCRs are ${rounded(seconds)} s apart`;
+    this.findings.add('pcr-interval', this.at(offset, pid), { message, measured: seconds, allowed, unit: 's' });
+  }
+
+  private pcrLeap(pid: number, seconds: number, flagged: boolean, offset: number): void {
+    if (seconds > 0 && seconds <= MAX_PCR_STEP && !flagged) {
+      this.judgeInterval(pid, seconds, offset);
+      if (pid === this.clockPid) this.advance(seconds, offset);
+      return;
     }
-    if (pid === this.clockPid) this.advance(jumps ? 0 : step, offset);
+    const allowed = this.findings.limits['pcr-interval'].maxSeconds;
+    const message = `the PCR jumps by ${rounded(seconds)} s, ${flagged ? 'flagged as a' : 'with no flag of'} discontinuity`;
+    const isOutage = seconds > 0 && this.elapsed - this.outageAt <= SAME_JUMP;
+    if (!isOutage)
+      this.leaps.push({
+        at: this.elapsed,
+        place: this.at(offset, pid),
+        fault: { message, measured: seconds, allowed, unit: 's', harmless: flagged },
+      });
+  }
+
+  private tellLeap(): void {
+    const leap = this.leaps.shift();
+    if (leap) this.findings.add('clock-jump', leap.place, leap.fault);
   }
 
   private advance(seconds: number, offset: number): void {

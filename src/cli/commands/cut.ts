@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import type { Moment } from '../../base/time.js';
 import { withOutput } from '../../io/output.js';
-import { ClipCopier, ClipFinder } from '../../remux/clip.js';
+import { ClipCopier } from '../../remux/clip-copier.js';
+import { ClipFinder } from '../../remux/clip-finder.js';
 import { Failure } from '../failure.js';
 import { Log, type LogLevel } from '../log.js';
 import { logLevelOption, momentArgument, outputOption, programOption } from '../options.js';

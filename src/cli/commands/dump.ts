@@ -8,6 +8,7 @@ import { type StageOptions, throughStages } from '../../flight/stages/index.js';
 import { withFoldersExpanded } from '../../io/folders.js';
 import { withOutput } from '../../io/output.js';
 import { displayName } from '../../io/reader.js';
+import { isAddress } from '../../io/source.js';
 import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { dump, type PipelineFor } from '../dump.js';
@@ -131,6 +132,7 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
   const sets = await setsFor(flags);
   const stages = {
     ...flags,
+    endless: flags.follow || inputs.some(isAddress),
     merge: flags.merge || showsState(format),
     paths: flags.fields && fieldPaths(flags.fields, sets),
   };

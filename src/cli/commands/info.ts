@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import type { Notice } from '../../base/problems.js';
 import { printable } from '../../base/text.js';
 import { withOutput } from '../../io/output.js';
 import { displayName } from '../../io/reader.js';
@@ -22,7 +23,15 @@ async function printInfo(name: string, { format, output, logLevel }: InfoOptions
   const { infoText } = await import('../../info/text.js');
   await withOutput(output, [name], async (out) => {
     const collector = new InfoCollector();
-    const info = collector.summary(await scan(name, collector, { log: new Log(logLevel) }));
+    const log = new Log(logLevel);
+    const { observer, onPacket } = collector;
+    const onNotice = (notice: Notice) => {
+      collector.onNotice(notice);
+      // The summary counts damage, but would not say that it uses values whose checksums are wrong.
+      if (notice.code === 'checksum-mistake') log.count(notice);
+    };
+    const info = collector.summary(await scan(name, { observer, onPacket, onNotice }, { log }));
+    log.summary(displayName(name));
     out.text(format === 'json' ? `${printable(JSON.stringify(info))}\n` : infoText(displayName(name), info));
   });
 }

@@ -61,7 +61,13 @@ async function inject(video: string, telemetry: string | undefined, flags: Injec
     const { program } = picture;
     const oldPid = flags.replace ? klv.find((stream) => stream.program === program)?.pid : undefined;
     const packets = await loadTelemetry(telemetry, await setsFor(flags), log);
-    add = { program, pid: oldPid ?? freePid(demuxer, picture.pid), synchronous: !flags.async, packets };
+    add = {
+      program,
+      videoPid: picture.pid,
+      pid: oldPid ?? freePid(demuxer, picture.pid),
+      synchronous: !flags.async,
+      packets,
+    };
   } else if (klv.length === 0) log.say('warn', `${video}: there is no KLV to remove`);
   const removed = klv.filter(
     ({ program }) => flags.strip || (flags.replace && (program ?? add?.program) === add?.program),

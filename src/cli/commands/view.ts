@@ -50,7 +50,7 @@ async function routesFor(name: string, options: PageOptions): Promise<Routes> {
   const { readRange } = await import('../../io/loopback.js');
   const index = new VideoIndex();
   const { size } = statSync(name);
-  const { data, collector, scanner } = await readFlight(name, options, (...frame) => index.add(...frame));
+  const { data, collector, scanner } = await readFlight(name, options, (frame) => index.add(frame));
   // Offsets are the file's own only if it was read as it is. It may have grown meanwhile.
   if (scanner.bytesRead < size || scanner.bytesRead > statSync(name).size) {
     throw new Failure(

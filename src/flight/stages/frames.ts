@@ -1,3 +1,4 @@
+import { MAX_SKEW, TICK } from '../../transport/time/ticks.js';
 import { FrameReader, type ShownFrame } from '../../video/frames.js';
 import { type KlvPacket, keepPacket, type PacketSink } from '../packet.js';
 
@@ -5,8 +6,6 @@ import { type KlvPacket, keepPacket, type PacketSink } from '../packet.js';
 export const MAX_MATCHED = 1024;
 /** And how many bytes those records may take. */
 export const MAX_MATCHED_BYTES = 16 * 2 ** 20;
-/** Times closer than a PTS tick are the same. */
-export const TICK = 1e-5;
 /** Seconds by which KLV may come out of order, as it does where it is sent in the frames' decoding order. */
 export const REORDERING = 0.5;
 
@@ -22,6 +21,8 @@ export class FrameNumbers implements PacketSink {
   private readonly frames: ShownFrame[] = [];
   private readonly waiting: KlvPacket[] = [];
   private waitingBytes = 0;
+  /** The video's time when the first of them began to wait. */
+  private waitingSince = Number.NaN;
 
   constructor(private readonly next: PacketSink) {}
 
@@ -45,13 +46,19 @@ export class FrameNumbers implements PacketSink {
       let at = frames.length - 1;
       while (at >= 0 && !sameProgram(frames[at], packet)) at--;
       const latest = at >= 0 ? frames[at] : undefined;
-      const isDue = waiting.length > keep || this.waitingBytes > MAX_MATCHED_BYTES;
+      // A packet that the video is far from reaching must not cost those behind it their frames.
+      if (latest && !(this.waitingSince <= latest.time)) this.waitingSince = latest.time;
+      const isDue =
+        (latest !== undefined && latest.time - this.waitingSince > MAX_SKEW) ||
+        waiting.length > keep ||
+        this.waitingBytes > MAX_MATCHED_BYTES;
       if (packet.ptsSource !== null && packet.ptsSource !== 'pcr' && !(latest && latest.time > time) && !isDue) return;
       while (at >= 0 && !(frames[at].time <= time && sameProgram(frames[at], packet))) at--;
       const shown = at >= 0 ? frames[at] : null;
       // Once the video has ended, nothing is on screen.
       packet.frame = shown && shown === latest && time - shown.time > REORDERING ? null : shown;
       waiting.shift();
+      this.waitingSince = Number.NaN;
       this.waitingBytes -= packet.end;
       this.next.write(packet);
     }

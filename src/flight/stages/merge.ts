@@ -9,7 +9,7 @@ export const MAX_REORDER = 1;
 
 /** Fills records with the items still in force, for each stream by itself. */
 export class Merger {
-  private readonly streams = new WeakMap<Row, { now: number; parts: HeldParts }>();
+  private readonly streams = new WeakMap<Row, { now: number; time: number; parts: HeldParts }>();
   private readonly parts = new PartMerger();
 
   /** The slots that were sent stay first, and those in force follow. */
@@ -18,8 +18,13 @@ export class Merger {
     if (!row?.set?.reportOnChange || !view.packet.trusted) return view;
     const { now, packets } = row;
     const stream = this.streamOf(row);
-    const startsAnew = stream.now - now > MAX_REORDER - SAME_TIME;
+    const { pts, time } = view.packet;
+    const back = stream.now - now;
+    // Where the timeline puts the packet back by as much, it is merely late.
+    const isLate = pts !== null && time !== null && stream.time - time > back / 2;
+    const startsAnew = back > MAX_REORDER - SAME_TIME && !isLate;
     stream.now = now;
+    stream.time = time ?? 0;
     if (startsAnew) this.parts.expire(stream.parts, Infinity);
     const { held } = row;
     let kept = 0;
@@ -60,7 +65,7 @@ export class Merger {
   private streamOf(row: Row) {
     let stream = this.streams.get(row);
     if (!stream) {
-      stream = { now: row.now, parts: new Map() };
+      stream = { now: row.now, time: 0, parts: new Map() };
       this.streams.set(row, stream);
     }
     return stream;

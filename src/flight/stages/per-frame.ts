@@ -1,10 +1,11 @@
 import { GAP, timeField } from '../../base/time.js';
 import type { Slot } from '../../klv/slot.js';
+import { MAX_SKEW, TICK } from '../../transport/time/ticks.js';
 import { FrameReader, type ShownFrame } from '../../video/frames.js';
 import { emptyPacket, type KlvPacket } from '../packet.js';
 import { type RecordSink, RecordView } from '../record.js';
 import type { RowOptions } from '../rows.js';
-import { MAX_MATCHED, MAX_MATCHED_BYTES, REORDERING, TICK } from './frames.js';
+import { MAX_MATCHED, MAX_MATCHED_BYTES, REORDERING } from './frames.js';
 import { interpolate } from './interpolate.js';
 import { isInForce } from './parts.js';
 
@@ -77,8 +78,7 @@ export class PerFrame implements RecordSink {
       const [frame] = frames;
       const states = this.states.get(frame.program) ?? this.states.get(null) ?? [];
       const latest = frames.findLast((other) => other.program === frame.program) ?? frame;
-      const isKnown =
-        (states.at(-1)?.time ?? -Infinity) > frame.time + REORDERING || latest.time > frame.time + GAP + REORDERING;
+      const isKnown = this.hasPassed(states, frame.time + REORDERING) || latest.time > frame.time + MAX_SKEW;
       if (!all && !isKnown && frames.length <= MAX_MATCHED && this.weight <= 2 * MAX_MATCHED_BYTES) return;
       frames.shift();
       const index = states.findLastIndex((state) => state.time <= frame.time + TICK);
@@ -86,6 +86,12 @@ export class PerFrame implements RecordSink {
       if (isWanted) this.next.write(this.viewAt(frame, states[index], states[index + 1]));
       this.forget(states, index);
     }
+  }
+
+  /** One record that is far ahead may be a wild one, so it takes two. */
+  private hasPassed(states: State[], time: number): boolean {
+    const last = states.at(-1)?.time ?? -Infinity;
+    return last > time && (last < time + GAP || (states.at(-2)?.time ?? -Infinity) > time);
   }
 
   private forget(states: State[], count: number): void {

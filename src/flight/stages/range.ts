@@ -1,6 +1,7 @@
 import { type Moment, SAME_TIME } from '../../base/time.js';
 import type { KlvPacket } from '../packet.js';
 import type { RecordSink, RecordView } from '../record.js';
+import { MAX_REORDER } from './merge.js';
 
 /** Reading goes on for this many seconds past the end, for records that are out of order. */
 const OVERRUN = 12;
@@ -10,6 +11,8 @@ export interface TimeRange {
   to?: Moment;
   /** Seconds: the first record in each such interval passes, for each stream. */
   every?: number;
+  /** Whether the input has no end of its own, so that no older recording can be waited for behind a UTC `to`. */
+  endless?: boolean;
 }
 
 interface RangeStream extends Pick<KlvPacket, 'pid' | 'standard'> {
@@ -36,6 +39,8 @@ export class RangeFilter implements RecordSink {
 
   /** Whether every stream has left the range behind, or one has by far and the others are silent. */
   get done(): boolean {
+    const { to, endless } = this.range;
+    if (!to || ('timeStamp' in to && !endless)) return false;
     const past = [...this.streams.values()].map((stream) => stream.past);
     return past.length > 0 && (past.every((seconds) => seconds > 2) || past.some((seconds) => seconds > OVERRUN));
   }
@@ -50,7 +55,12 @@ export class RangeFilter implements RecordSink {
     stream.past = Math.min(past, stream.past > 0 ? past : 1);
     if ((from && !(since(from, packet.time, stream.stamp) > -SAME_TIME)) || !(past < SAME_TIME)) return;
     const interval = every ? Math.floor(((packet.time ?? 0) + SAME_TIME) / every) : Number.NaN;
-    if (interval === stream.interval) return;
+    // A record that is a little late belongs to an interval that has had its own.
+    if (
+      interval === stream.interval ||
+      (interval < stream.interval && (stream.interval - interval - 1) * (every ?? 0) < MAX_REORDER)
+    )
+      return;
     stream.interval = interval;
     this.next.write(view);
   }

@@ -1,0 +1,328 @@
+import type { ProblemCode } from '../../base/problems.js';
+import { type ClockReading, type PesTiming, WAIT } from './events.js';
+import type { Lead } from './lead.js';
+import { StampClock } from './stamp-clock.js';
+import {
+  type Epoch,
+  LATE,
+  MAX_BUFFER,
+  NEAR,
+  Pace,
+  shownSeconds,
+  TICKS_PER_SECOND,
+  ticksBetween,
+  WRAP,
+} from './ticks.js';
+
+/** A time stamp that is this near to a packet's place agrees with it. More is allowed where the stamps jitter. */
+const STAMP_TOLERANCE = 0.07 * TICKS_PER_SECOND;
+/** A PTS that stays the same for longer, while the time stamps or the video go on, is stuck. */
+const STUCK = 0.1 * TICKS_PER_SECOND;
+/** Time stamps that stray alike for this long have been set. */
+const MAX_STRAYING = 0.7 * TICKS_PER_SECOND;
+/** So many packets in a row with a useless PTS are a muxer's fault, and no damage. */
+const FAULT = 3;
+
+/** What a follower asks of its timeline. */
+export interface Guide {
+  readonly lead: Lead;
+  /** Where a packet lies by its place in the stream. */
+  placeOf(timing: PesTiming): number;
+  placeBehind(reading: ClockReading): number;
+  /** The next reading that moves, judged. Null if the lead has stopped. */
+  nextReading(timing: PesTiming): ClockReading | null | typeof WAIT;
+  /** The stream's next PES that has another PTS or is clearly later. Null if it is not worth more waiting. */
+  nextPes(timing: PesTiming): PesTiming | null | typeof WAIT;
+  notify(code: ProblemCode, message: string, timing: PesTiming): void;
+  paused(timing: PesTiming): void;
+}
+
+/**
+ * Places the packets of one stream that does not lead. Each has up to three witnesses: its own PTS, its time stamp,
+ * and its place among the lead's readings. Its PTS counts unless the other two contradict it. Without one its place
+ * counts, unless the link is troubled or the lead has stopped, when its time stamp knows better.
+ */
+export class Follower {
+  /** The epoch and the position of the last packet. */
+  era: Epoch | undefined = undefined;
+  private position = Number.NaN;
+  /** How far its PTS lies ahead of its place, and how many different ones have been believed. */
+  private advance = 0;
+  private believed = 0;
+  private readonly pace = new Pace();
+  /** Ticks passed, step by step, since the lead last moved. */
+  private run = 0;
+  private furthest = Number.NaN;
+  /** The last PTS, how often it has come in a row, and the place and the stamp with which it first did. */
+  private pts = Number.NaN;
+  private ptsCount = 0;
+  private ptsPlace = 0;
+  private ptsStamp = Number.NaN;
+  /** Packets in a row whose PTS was not believed, and the first of them. */
+  private refusals = 0;
+  private refused: { timing: PesTiming; error: number } | undefined = undefined;
+  /** Stamp minus position, how much that jitters, and whether the stamps have kept to it since it was learnt. */
+  private offset = Number.NaN;
+  private jitter = 0;
+  private isSteady = true;
+  private lastStamp = Number.NaN;
+  /** Since which place the stamps have strayed by the same error, and how many did. */
+  private straying: { place: number; error: number; count: number } | undefined = undefined;
+  /** Times the packets while the lead stands still at `pausedAt`. */
+  private clock: StampClock | undefined = undefined;
+  private pausedAt = Number.NaN;
+
+  constructor(private readonly guide: Guide) {}
+
+  get hasStamps(): boolean {
+    return this.isSteady && !Number.isNaN(this.offset);
+  }
+
+  /** See `Witnesses.stampError`. */
+  stampError(
+    timing: PesTiming,
+    positionOf: (ticks: number) => number,
+    last: number,
+    step: number,
+    delay: number,
+  ): number {
+    if (!this.hasStamps) return Number.NaN;
+    const place = positionOf(last) + delay + this.advance;
+    if (timing.ptsSource !== 'pes' || timing.pts === null || this.refusals >= FAULT)
+      return timing.stamp - this.offset - place;
+    // A stream that lags the lead is still on the old line for a while.
+    const position = positionOf(timing.pts);
+    return Math.abs(position - place) < Math.min(Math.abs(step) / 2, MAX_BUFFER)
+      ? timing.stamp - this.offset - position
+      : Number.NaN;
+  }
+
+  /** The packet's position, in the epoch that `era` then has. */
+  positionOf(timing: PesTiming, here: Epoch): number | typeof WAIT {
+    const place = this.guide.placeOf(timing);
+    // A stamp that stands still says nothing.
+    const stamp = timing.stamp === this.lastStamp ? Number.NaN : timing.stamp;
+    const pts = timing.ptsSource === 'pes' ? timing.pts : null;
+    const own = pts === null ? Number.NaN : this.byPts(timing, pts, stamp, place, here);
+    if (own === WAIT) return WAIT;
+    const position = Number.isNaN(own) ? this.byPlace(timing, stamp, place, here) : own;
+    if (position === WAIT) return WAIT;
+    if (pts !== null) this.notePts(timing, pts, own, stamp, place);
+    const step = position - this.position;
+    const furthest = timing.after?.furthest ?? 0;
+    this.run = furthest !== this.furthest ? 0 : step > 0 && step <= this.pace.limit ? this.run + step : this.run;
+    const { lead } = this.guide;
+    if (this.run > lead.idle && furthest === lead.furthest) lead.idle = this.run;
+    this.pace.note(step);
+    this.furthest = furthest;
+    this.position = position;
+    if (!Number.isNaN(stamp)) this.lastStamp = stamp;
+    return position;
+  }
+
+  /** Tells of a last PTS that was not believed. */
+  end(): void {
+    const { refused } = this;
+    if (refused && this.refusals < FAULT) {
+      this.guide.notify(
+        'clock-damage',
+        `a PTS is ${shownSeconds(refused.error)} off those around it, and is not believed`,
+        refused.timing,
+      );
+    }
+    this.refused = undefined;
+    this.refusals = 0;
+  }
+
+  /** NaN for a PTS that is not to be believed. */
+  private byPts(timing: PesTiming, pts: number, stamp: number, place: number, here: Epoch): number | typeof WAIT {
+    const expected = place + this.advance;
+    const old = this.era ?? here;
+    // Behind a join, a stream that lags the lead has the old clock for a while.
+    const era =
+      old !== here && Math.abs(old.positionOf(pts) - expected) < Math.abs(here.positionOf(pts) - expected) ? old : here;
+    const position = era.positionOf(pts);
+    if (this.isStuck(pts, stamp, place)) return Number.NaN;
+    const step = position - this.position;
+    const isFar = Math.abs(position - place) > MAX_BUFFER && !(Math.abs(ticksBetween(pts, timing.pcr)) <= MAX_BUFFER);
+    if (Math.abs(position - expected) <= NEAR && (!isFar || this.refusals === 0))
+      return this.believe(era, position, stamp);
+    if (isFar && this.refusals >= FAULT) return Number.NaN;
+    const isKnown = this.believed > 0 && this.refusals < FAULT && era === this.era;
+    const hasStamp = this.hasStamps && !Number.isNaN(stamp);
+    const stampAgrees = isKnown && Math.abs(stamp - this.offset - position) <= NEAR;
+    const isSmooth = isKnown && step >= 0 && step <= this.pace.limit;
+    if (stampAgrees ? step > -NEAR : isSmooth && !hasStamp) return this.believe(era, position, stamp);
+
+    const next = this.guide.nextReading(timing);
+    if (next === WAIT) return WAIT;
+    if (next?.era) {
+      // It may be the first to show a step that the lead is about to take.
+      const there = next.era.positionOf(pts);
+      const due = there - this.advance;
+      if (due >= place - NEAR && due <= this.guide.placeBehind(next) + NEAR)
+        return this.believe(next.era, there, stamp);
+    }
+    if (stampAgrees && !isFar) return this.believe(era, position, stamp);
+    if (isFar) return isSmooth ? this.believe(era, position, stamp) : Number.NaN;
+    const vote = this.guide.nextPes(timing);
+    if (vote === WAIT) return WAIT;
+    if (vote === null || vote.pts === null) {
+      return hasStamp && Math.abs(stamp - this.offset - expected) <= NEAR
+        ? Number.NaN
+        : this.believe(era, position, stamp);
+    }
+    // The next one goes on from it, by as much as the stamps or the lead do, or by a usual step.
+    const onward = ticksBetween(vote.pts, pts);
+    const passed = [vote.stamp - timing.stamp, vote.elapsed - timing.elapsed, this.pace.usual];
+    return onward !== 0 && passed.some((ticks) => Math.abs(onward - ticks) <= NEAR)
+      ? this.believe(era, position, stamp)
+      : Number.NaN;
+  }
+
+  /** Two sets that describe one frame have one PTS, so without a stamp it takes a third packet to tell. */
+  private isStuck(pts: number, stamp: number, place: number): boolean {
+    if (pts !== this.pts) return false;
+    const limit = Math.max(STUCK, 1.5 * this.guide.lead.pace.usual);
+    return (
+      this.refusals > 0 || stamp - this.ptsStamp > limit || (this.ptsCount >= 2 && place - this.ptsPlace > 2.5 * limit)
+    );
+  }
+
+  private believe(era: Epoch, position: number, stamp: number): number {
+    if (era !== this.era) this.forgetStamps();
+    this.era = era;
+    // The readings of a long pause must not come round to the anchor.
+    if (position - era.position > WRAP / 4) [era.ticks, era.position] = [era.ticksAt(position), position];
+    if (Number.isNaN(stamp)) return position;
+    const error = stamp - this.offset - position;
+    if (Math.abs(error) > NEAR) this.stray(error, position, false);
+    else this.learn(stamp - position, error);
+    return position;
+  }
+
+  private notePts(timing: PesTiming, pts: number, own: number, stamp: number, place: number): void {
+    const isNew = pts !== this.pts;
+    this.ptsCount = isNew ? 1 : this.ptsCount + 1;
+    if (isNew) {
+      this.pts = pts;
+      this.ptsPlace = place;
+      this.ptsStamp = stamp;
+    }
+    if (!Number.isNaN(own)) {
+      if (this.refusals > 0) this.end();
+      if (isNew) this.believed++;
+      // A packet that is the first behind a loss, or is late, says nothing of how the muxer places them.
+      const isShifted =
+        Math.abs(own - place - this.advance) > NEAR && this.guide.lead.isTroubled(timing.troubles, place);
+      if (isNew && (this.believed === 1 || !isShifted))
+        this.advance = Math.max(-MAX_BUFFER, Math.min(own - place, MAX_BUFFER));
+      return;
+    }
+    const error = (this.era?.positionOf(pts) ?? place) - place;
+    this.refused ??= { timing, error };
+    // One PTS that never had a successor proves nothing.
+    if (this.believed === 1 && !isNew) this.advance = this.believed = 0;
+    if (++this.refusals !== FAULT) return;
+    const fault = isNew ? `is ${shownSeconds(error)} from the program's clock` : `is stuck at ${pts}`;
+    this.guide.notify(
+      'klv-pts',
+      `the KLV's PTS ${fault}; pts stays as sent, and time comes from each packet's place`,
+      this.refused.timing,
+    );
+  }
+
+  private byPlace(timing: PesTiming, sent: number, bare: number, here: Epoch): number | typeof WAIT {
+    const { guide } = this;
+    const place = bare + this.advance;
+    // A PTS on a clock of its own serves as a time stamp.
+    const stamp =
+      Number.isNaN(this.lastStamp) &&
+      Number.isNaN(sent) &&
+      timing.pts !== null &&
+      timing.pts !== this.pts &&
+      this.believed === 0
+        ? timing.pts
+        : sent;
+    if (this.clock && this.pausedAt === bare) return this.byClock(this.clock, stamp);
+    if (here !== this.era && !(this.era && this.era.index > here.index)) this.forgetStamps(here);
+    if (Number.isNaN(stamp)) return place;
+    const byStamp = stamp - this.offset;
+    const error = byStamp - place;
+    let isTroubled = guide.lead.isTroubled(timing.troubles, bare);
+    const tolerance = Math.max(STAMP_TOLERANCE, 1.5 * this.jitter, isTroubled ? 0 : 1.25 * guide.lead.pace.usual);
+    if (!(Math.abs(error) > tolerance)) {
+      this.learn(stamp - place, error);
+      return place;
+    }
+    // While a large frame is sent, the PCR and the stamps go on without it.
+    const pcrRun = timing.pcrElapsed - (timing.after?.pcrElapsed ?? 0);
+    const isSuspect = isTroubled ? Math.abs(error) > LATE : error > pcrRun + tolerance;
+    let latest = place + LATE;
+    if (isSuspect && this.isSteady) {
+      const next = guide.nextReading(timing);
+      if (next === WAIT) return WAIT;
+      if (next === null && error > 0) return this.pause(timing, stamp, byStamp, bare);
+      if (next?.era && next.era !== here && Math.abs(error) > LATE) {
+        // The first packet of the next recording.
+        this.forgetStamps(next.era);
+        return guide.placeBehind(next) + this.advance;
+      }
+      latest = next ? guide.placeBehind(next) + this.advance + LATE : latest;
+      isTroubled ||=
+        next !== null &&
+        (next.troubles > timing.troubles || latest - LATE - place > Math.max(2 * guide.lead.pace.usual, error / 2));
+    }
+    const isUsable =
+      isTroubled && this.isSteady && byStamp >= place - Math.max(LATE, 4 * guide.lead.pace.limit) && byStamp <= latest;
+    return this.stray(error, place, isUsable) || !isUsable ? place : byStamp;
+  }
+
+  private pause(timing: PesTiming, stamp: number, byStamp: number, place: number): number {
+    const { position } = this;
+    this.clock = new StampClock().set(toMicroseconds(stamp - byStamp + position), toMicroseconds(position));
+    this.pausedAt = place;
+    this.guide.paused(timing);
+    return this.byClock(this.clock, stamp);
+  }
+
+  private byClock(clock: StampClock, stamp: number): number {
+    if (Number.isNaN(stamp)) return this.position;
+    const position = (clock.lead(toMicroseconds(stamp)) * TICKS_PER_SECOND) / 1e6;
+    this.offset = stamp - position;
+    return position;
+  }
+
+  private learn(offset: number, error: number): void {
+    this.offset = Number.isNaN(error) ? offset : this.offset + error / 8;
+    this.jitter = Math.max(0.98 * this.jitter, Math.min(Math.abs(error) || 0, STAMP_TOLERANCE / 1.5 + this.jitter / 2));
+    this.isSteady ||= !Number.isNaN(error);
+    this.straying = undefined;
+  }
+
+  /** Notes a stamp that is off. True if it shows, with those before it, that the stamps have been set. */
+  private stray(error: number, place: number, isExcused: boolean): boolean {
+    const known = this.straying;
+    const isAlike = known !== undefined && Math.abs(error - known.error) <= 2 * STAMP_TOLERANCE;
+    const straying = isAlike ? known : { place, error, count: 0 };
+    this.straying = straying;
+    straying.count++;
+    if (!isExcused && Math.abs(error) <= NEAR)
+      this.jitter = Math.max(this.jitter, Math.min(Math.abs(error), 2 * this.jitter + STAMP_TOLERANCE));
+    if (isExcused ? straying.count < FAULT || place - straying.place < MAX_STRAYING : !known) return false;
+    // Stamps that are off by something else each time keep no step with the clock, and are no witness.
+    this.isSteady = isAlike;
+    this.offset += error;
+    this.straying = isAlike ? undefined : straying;
+    return true;
+  }
+
+  private forgetStamps(era = this.era): void {
+    this.era = era;
+    this.offset = Number.NaN;
+    this.isSteady = true;
+    this.straying = undefined;
+  }
+}
+
+const toMicroseconds = (ticks: number) => Math.round((ticks * 1e6) / TICKS_PER_SECOND);
