@@ -119,7 +119,8 @@ export class Lead {
       // An outage can be longer than the clock's round.
       const rounds = Math.max(0, Math.round(error / WRAP)) * WRAP;
       const gap = step + rounds;
-      if (Math.abs(error - rounds) > Math.min(MAX_LOSS + gap / 1000, Math.abs(gap) / 2)) disagreeing++;
+      if (Math.abs(error - rounds) > Math.min(MAX_LOSS + Math.abs(gap) / 1000, Math.max(NEAR, Math.abs(gap) / 2)))
+        disagreeing++;
       else if (gap > 0) return this.keepGap(reading, gap);
       else agreeing++;
       if (supporters >= needed && agreeing + disagreeing >= STAMPS) break;
@@ -132,7 +133,8 @@ export class Lead {
     // The last reading of all has nobody to bear it out.
     if (supporters === 0 && disagreeing === 0 && Math.abs(step) > silence && !reading.announced)
       return this.passOver(reading, step);
-    if (step < 0 && step >= -NEAR && disagreeing === 0 && agreeing > 0) return this.passOver(reading, step);
+    // Behind a frame that is a little late, the next ones seem to go on from it too.
+    if (step < 0 && step >= -NEAR && disagreeing < STAMPS) return this.passOver(reading, step);
     const isSilence =
       step > 0 && step <= silence && disagreeing === 0 && !reading.announced && reading.troubles === this.last.troubles;
     if (isLoss || isSilence) this.advance(reading, step, true);
