@@ -331,9 +331,12 @@ export class Demuxer implements TsPacketSink {
         frame: (frame) => {
           stream.carriage.packets++;
           if (frame.restored) stream.carriage.restoredKeys++;
+          // Should the link repeat it, the copy may be sound.
+          if (frame.checksum === 'bad') stream.recent = undefined;
           listener.klv(frame);
         },
         damage: (code, message, offset) => {
+          stream.recent = undefined;
           // Teletext, subtitles and the like are searched too, and are no damage.
           const isKlv = stream.carriage.packets > 0 || code === 'limit' || declaresKlv(stream);
           if (isKlv && listener.wants(stream)) this.warn(code, message, offset, stream.pid);

@@ -21,8 +21,9 @@ export class FrameNumbers implements PacketSink {
   private readonly frames: ShownFrame[] = [];
   private readonly waiting: KlvPacket[] = [];
   private waitingBytes = 0;
-  /** The video's time when the first of them began to wait. */
-  private waitingSince = Number.NaN;
+  /** Seconds of video that the first of them has waited for, outages aside, and the last frame that is counted in. */
+  private waited = 0;
+  private counted = Number.NaN;
 
   constructor(private readonly next: PacketSink) {}
 
@@ -47,18 +48,17 @@ export class FrameNumbers implements PacketSink {
       while (at >= 0 && !sameProgram(frames[at], packet)) at--;
       const latest = at >= 0 ? frames[at] : undefined;
       // A packet that the video is far from reaching must not cost those behind it their frames.
-      if (latest && !(this.waitingSince <= latest.time)) this.waitingSince = latest.time;
-      const isDue =
-        (latest !== undefined && latest.time - this.waitingSince > MAX_SKEW) ||
-        waiting.length > keep ||
-        this.waitingBytes > MAX_MATCHED_BYTES;
+      if (latest && latest.time > this.counted) this.waited += Math.min(latest.time - this.counted, 1);
+      this.counted = latest?.time ?? Number.NaN;
+      const isDue = this.waited > MAX_SKEW || waiting.length > keep || this.waitingBytes > MAX_MATCHED_BYTES;
       if (packet.ptsSource !== null && packet.ptsSource !== 'pcr' && !(latest && latest.time > time) && !isDue) return;
       while (at >= 0 && !(frames[at].time <= time && sameProgram(frames[at], packet))) at--;
       const shown = at >= 0 ? frames[at] : null;
       // Once the video has ended, nothing is on screen.
       packet.frame = shown && shown === latest && time - shown.time > REORDERING ? null : shown;
       waiting.shift();
-      this.waitingSince = Number.NaN;
+      this.waited = 0;
+this.counted = Number.NaN;
       this.waitingBytes -= packet.end;
       this.next.write(packet);
     }

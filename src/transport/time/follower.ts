@@ -49,6 +49,8 @@ export class Follower {
   /** How far its PTS lies ahead of its place, and how many different ones have been believed. */
   private advance = 0;
   private believed = 0;
+  /** The place at which the last PTS had quite another advance. */
+  private shiftedAt = Number.NaN;
   private readonly pace = new Pace();
   /** Ticks passed, step by step, since the lead last moved. */
   private run = 0;
@@ -212,11 +214,7 @@ export class Follower {
     if (!Number.isNaN(own)) {
       if (this.refusals > 0) this.end();
       if (isNew) this.believed++;
-      // A packet that is the first behind a loss, or is late, says nothing of how the muxer places them.
-      const isShifted =
-        Math.abs(own - place - this.advance) > NEAR && this.guide.lead.isTroubled(timing.troubles, place);
-      if (isNew && (this.believed === 1 || !isShifted))
-        this.advance = Math.max(-MAX_BUFFER, Math.min(own - place, MAX_BUFFER));
+      if (isNew) this.noteAdvance(own - place, timing, place);
       return;
     }
     const error = (this.era?.positionOf(pts) ?? place) - place;
@@ -230,6 +228,17 @@ export class Follower {
       `the KLV's PTS ${fault}; pts stays as sent, and time comes from each packet's place`,
       this.refused.timing,
     );
+  }
+
+  /** A packet that is late, or the first behind an outage, says nothing of how the muxer places them. */
+  private noteAdvance(advance: number, timing: PesTiming, place: number): void {
+    const isShifted = Math.abs(advance - this.advance) > NEAR && this.believed > 1;
+    const hasLasted = place !== this.shiftedAt && !Number.isNaN(this.shiftedAt);
+    if (isShifted && (!hasLasted || this.guide.lead.isTroubled(timing.troubles, place))) this.shiftedAt = place;
+    else {
+      this.advance = Math.max(-MAX_BUFFER, Math.min(advance, MAX_BUFFER));
+      this.shiftedAt = Number.NaN;
+    }
   }
 
   private byPlace(timing: PesTiming, sent: number, bare: number, here: Epoch): number | typeof WAIT {

@@ -12,7 +12,24 @@ const MAX_LOSS = TICKS_PER_SECOND;
 /** With nothing lost and no time stamps, a silence up to this is taken at its word. KLV alone may be sparse. */
 const MAX_SILENCE = 10 * TICKS_PER_SECOND;
 const MAX_SILENCE_WITHOUT_VIDEO = 60 * TICKS_PER_SECOND;
+/** The PCR is due every 100 ms, so it may be this far behind a frame's step. */
+const MAX_JITTER = 0.1 * TICKS_PER_SECOND;
 const RECENT_FRAMES = 32;
+
+const longestSilence = ({ source }: ClockReading) => (source === 'video' ? MAX_SILENCE : MAX_SILENCE_WITHOUT_VIDEO);
+
+/** What the events behind a step say of it. */
+interface Poll {
+  /** Readings that go on from it and that do not, and how many of the first it takes. */
+  supporters: number;
+  opponents: number;
+  needed: number;
+  /** Time stamps that made the same step, and that did not. */
+  agreeing: number;
+  disagreeing: number;
+  /** The length of the outage that a time stamp has proved, or 0. */
+  gap: number;
+}
 
 /** What the lead asks of the other witnesses. */
 export interface Witnesses {
@@ -74,8 +91,12 @@ export class Lead {
     const idle = Math.max(this.idle, reading.pcrElapsed - this.lastAdvance.pcrElapsed);
     // Witnesses of one clock are a buffer apart.
     const slack = reading.stream === this.last.stream && reading.source === this.last.source ? 0 : MAX_BUFFER;
-    if (step >= 0 && step <= this.pace.limit + idle + slack) {
-      if (reading.source === 'video' && slack === 0 && step > this.pace.limit + MAX_LOSS && idle > step / 2) {
+    const isUntroubled = reading.troubles === this.last.troubles;
+    const { usual, limit } = this.pace;
+    // Frames come steadily, so with nothing lost even a small leap needs the PCR to bear it out.
+    const reach = reading.source === 'video' && isUntroubled && usual > 0 ? Math.max(MAX_JITTER, 2.5 * usual) : limit;
+    if (step >= 0 && step <= reach + idle + slack) {
+      if (reading.source === 'video' && slack === 0 && step > limit + MAX_LOSS && idle > step / 2) {
         this.witnesses.notify(
           'video-pause',
           `the video pauses for ${shownSeconds(step)} while the program goes on`,
@@ -97,20 +118,41 @@ export class Lead {
     from: number,
     forced: boolean,
   ): boolean {
+    const { supporters, opponents, needed, agreeing, disagreeing, gap } = this.poll(reading, step, ahead, from);
+    if (gap > 0) return this.keepGap(reading, gap);
+    const isBorneOut = supporters >= needed;
+    if (!isBorneOut && (opponents >= VOTES || (forced && opponents > supporters))) return this.passOver(reading, step);
+    const isLoss = step > 0 && step <= MAX_LOSS;
+    const wantsStamps = !isLoss && this.witnesses.hasStamps && agreeing + disagreeing < STAMPS;
+    if ((!isBorneOut || wantsStamps) && !forced) return false;
+    const isUntroubled = reading.troubles === this.last.troubles;
+    const isUnopposed = disagreeing === 0 && !reading.announced;
+    // The last reading of all has nobody to bear it out.
+    const isLone = supporters === 0 && isUnopposed && Math.abs(step) > longestSilence(reading);
+    // Behind a reading that is a little late, the next ones seem to go on from it too.
+    const isLate = step < 0 && step >= (isBorneOut || isUntroubled ? -NEAR : -LATE) && disagreeing < STAMPS;
+    if (isLone || isLate) return this.passOver(reading, step);
+    if (isLoss || (step > 0 && step <= longestSilence(reading) && isUnopposed && isUntroubled))
+      this.advance(reading, step, true);
+    else this.join(reading, step, idle);
+    return true;
+  }
+
+  /** Asks the later events about a step, until they have decided it. */
+  private poll(reading: ClockReading, step: number, ahead: readonly TimeEvent[], from: number): Poll {
     const needed = step < 0 && step >= -MAX_BUFFER ? VOTES_AGAINST_LATE : VOTES;
-    const silence = reading.source === 'video' ? MAX_SILENCE : MAX_SILENCE_WITHOUT_VIDEO;
-    const reach = Math.max(this.pace.limit, step > 0 && step <= silence ? 2.5 * step : 0);
+    const poll = { supporters: 0, opponents: 0, needed, agreeing: 0, disagreeing: 0, gap: 0 };
+    const reach = Math.max(this.pace.limit, step > 0 && step <= longestSilence(reading) ? 2.5 * step : 0);
     const position = (ticks: number) => this.furthest + step + ticksBetween(ticks, reading.ticks);
-    let [last, supporters, opponents, agreeing, disagreeing] = [reading.ticks, 0, 0, 0, 0];
-    for (let at = from; at < ahead.length && (supporters >= needed || opponents < VOTES); at++) {
+    let last = reading.ticks;
+    for (let at = from; at < ahead.length && (poll.supporters >= needed || poll.opponents < VOTES); at++) {
       const event = ahead[at];
       if (event instanceof ClockReading) {
         const since = ticksBetween(event.ticks, last);
-        const isNearer =
-          Math.abs(since) < Math.abs(ticksBetween(event.ticks, this.ticks)) ||
-          (since >= 0 && since <= 1.5 * this.pace.usual);
-        if (isNearer && since >= -NEAR && since <= reach) [last, supporters] = [event.ticks, supporters + 1];
-        else opponents++;
+        const isNearer = Math.abs(since) < Math.abs(ticksBetween(event.ticks, this.ticks));
+        const goesOn = (isNearer || (since >= 0 && since <= 1.5 * this.pace.usual)) && since >= -NEAR && since <= reach;
+        poll[goesOn ? 'supporters' : 'opponents']++;
+        if (goesOn) last = event.ticks;
         continue;
       }
       if (event.after && event.after.verdict !== 'open' && event.ptsSource !== 'pes') continue;
@@ -119,27 +161,13 @@ export class Lead {
       // An outage can be longer than the clock's round.
       const rounds = Math.max(0, Math.round(error / WRAP)) * WRAP;
       const gap = step + rounds;
-      if (Math.abs(error - rounds) > Math.min(MAX_LOSS + Math.abs(gap) / 1000, Math.max(NEAR, Math.abs(gap) / 2)))
-        disagreeing++;
-      else if (gap > 0) return this.keepGap(reading, gap);
-      else agreeing++;
-      if (supporters >= needed && agreeing + disagreeing >= STAMPS) break;
+      const tolerance = Math.min(MAX_LOSS + Math.abs(gap) / 1000, gap > 0 ? gap / 2 : Math.max(NEAR, -gap / 2));
+      const agrees = Math.abs(error - rounds) <= tolerance;
+      if (agrees && gap > 0) return { ...poll, gap };
+      poll[agrees ? 'agreeing' : 'disagreeing']++;
+      if (poll.supporters >= needed && poll.agreeing + poll.disagreeing >= STAMPS) break;
     }
-    if (supporters < needed && (opponents >= VOTES || (forced && opponents > supporters)))
-      return this.passOver(reading, step);
-    const isLoss = step > 0 && step <= MAX_LOSS;
-    const wantsStamps = !isLoss && this.witnesses.hasStamps && agreeing + disagreeing < STAMPS;
-    if ((supporters < needed || wantsStamps) && !forced) return false;
-    // The last reading of all has nobody to bear it out.
-    if (supporters === 0 && disagreeing === 0 && Math.abs(step) > silence && !reading.announced)
-      return this.passOver(reading, step);
-    // Behind a frame that is a little late, the next ones seem to go on from it too.
-    if (step < 0 && step >= -NEAR && disagreeing < STAMPS) return this.passOver(reading, step);
-    const isSilence =
-      step > 0 && step <= silence && disagreeing === 0 && !reading.announced && reading.troubles === this.last.troubles;
-    if (isLoss || isSilence) this.advance(reading, step, true);
-    else this.join(reading, step, idle);
-    return true;
+    return poll;
   }
 
   private keepGap(reading: ClockReading, gap: number): true {
@@ -169,7 +197,7 @@ export class Lead {
 
   private advance(reading: ClockReading, step: number, isPaced: boolean): void {
     const verdict = step === 0 && this.isRepeat(reading) ? 'repeat' : 'sound';
-    if (isPaced) this.pace.note(step);
+    if (isPaced && (this.pace.usual === 0 || reading.troubles === this.last.troubles)) this.pace.note(step);
     this.furthest += step;
     this.ticks = this.era.ticks = reading.ticks;
     this.era.position = this.furthest;
