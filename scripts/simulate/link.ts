@@ -6,7 +6,7 @@ import { Scanner } from '../../src/flight/scanner.js';
 import { throughStages } from '../../src/flight/stages/index.js';
 import { readPesHeader } from '../../src/transport/pes-header.js';
 import { payloadStart, pidAt } from '../../src/transport/sync.js';
-import { ticksBetween } from '../../src/transport/time/ticks.js';
+import { ticksBetween, WRAP } from '../../src/transport/time/ticks.js';
 import { type Flight, muxFlight, packetAt } from './mux.js';
 
 const VIDEO = 0x101;
@@ -52,7 +52,7 @@ export function transmit(flight: Flight, origin = 0): Sent[] {
     let unit: Unit | undefined;
     if (pidAt(run, 1) === VIDEO) {
       readPesHeader(run, payloadStart(run, 0), 188, header);
-      const decoded = (firstPts + (frames * 90_000) / rate) % 2 ** 33;
+      const decoded = (firstPts + (frames * 90_000) / rate) % WRAP;
       unit = { parts, time: origin + frames / rate + ticksBetween(header.pts ?? 0, decoded) / 90_000 };
       at = origin + frames++ / rate;
     } else if (pidAt(run, 1) === KLV) {
@@ -155,15 +155,45 @@ export function score(arrived: Sent[], tolerance = TOLERANCE) {
   return { ...result, lost: sound.size - errors.size };
 }
 
-/** The kinds of link that the tests and the benchmark try. */
-export const LINKS: Record<string, Link> = {
-  '1% lost': { fade: 0.005, fadeLength: 2 },
-  '15% lost, in bursts': { fade: 0.02, fadeLength: 9 },
-  '2% duplicated': { duplicate: 0.02 },
-  '2% reordered': { reorder: 0.02 },
-  'bit errors at 1e-5': { bitError: 1e-5 },
-  'bit errors at 1e-4': { bitError: 1e-4 },
-  'all at once': { fade: 0.005, fadeLength: 5, duplicate: 0.005, reorder: 0.005, bitError: 1e-5 },
+type Trial = (flight: Flight, random: () => number) => Sent[];
+
+const over =
+  (link: Link): Trial =>
+  (flight, random) =>
+    receive(transmit(flight), link, random);
+
+/** The flight in two halves. The second goes on `gap` seconds later, and may begin with any TS packet. */
+function outage(gap: (random: () => number) => number): Trial {
+  return (flight, random) => {
+    const { seconds = 0, firstPts = 0 } = flight;
+    const from = seconds / 2 + Math.round(gap(random));
+    const later = transmit(
+      { ...flight, seconds: seconds / 2, from, firstPts: (firstPts + from * 90_000) % WRAP },
+      from,
+    );
+    return [...transmit({ ...flight, seconds: seconds / 2 }), ...later.slice(Math.floor(30 * random()))];
+  };
+}
+
+/** Another recording follows, older or newer, with a clock of its own. */
+const joined: Trial = (flight, random) => {
+  const seconds = (flight.seconds ?? 0) / 2;
+  const other = { ...flight, seconds, from: random() < 0.5 ? 0 : 90_000, firstPts: Math.floor(WRAP * random()) };
+  return [...transmit({ ...flight, seconds, from: 3000 }), ...transmit(other, seconds)];
+};
+
+/** The kinds of damage that the tests and the benchmark try. */
+export const TRIALS: Record<string, Trial> = {
+  '1% lost': over({ fade: 0.005, fadeLength: 2 }),
+  '15% lost, in bursts': over({ fade: 0.02, fadeLength: 9 }),
+  '2% duplicated': over({ duplicate: 0.02 }),
+  '2% reordered': over({ reorder: 0.02 }),
+  'bit errors at 1e-5': over({ bitError: 1e-5 }),
+  'bit errors at 1e-4': over({ bitError: 1e-4 }),
+  'all of these': over({ fade: 0.005, fadeLength: 5, duplicate: 0.005, reorder: 0.005, bitError: 1e-5 }),
+  'an outage of 2 to 30 s': outage((random) => 2 + 28 * random()),
+  'an outage of up to 48 h': outage((random) => 30 + 48 * 3600 * random()),
+  'a restart or a join': joined,
 };
 
 /** A flight with a rate, a group of pictures and a first PTS of its own. Every third crosses the clock's wrap. */
@@ -175,6 +205,6 @@ export function anyFlight(carriage: 'sync' | 'async', seconds: number, random: (
     rate: pick(25, 30, 60),
     klvRate: pick(1, 5, 10, 30, 60),
     video: { bFrames: pick(true, false), gop: pick(12, 30, 90), frameBytes: pick(60, 400, 1500) },
-    firstPts: pick(126_000, 4e9, 2 ** 33 - Math.round(90_000 * seconds * random())),
+    firstPts: pick(126_000, 4e9, WRAP - Math.round(90_000 * seconds * random())),
   };
 }

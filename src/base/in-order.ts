@@ -1,7 +1,7 @@
 /** Seconds by which an item may be late, and how many items and how much weight wait for one at most. */
 const WINDOW = 2;
-const MAX_ITEMS = 256;
-const MAX_ITEMS_WEIGHT = 8 * 2 ** 20;
+export const MAX_OUT_OF_ORDER = 256;
+const MAX_WAITING_WEIGHT = 8 * 2 ** 20;
 
 /** Passes items on in the order of their times, where they are a little out of it. One wild time delays no other. */
 export class InOrder<T extends { time: number; weight: number }> {
@@ -20,7 +20,11 @@ export class InOrder<T extends { time: number; weight: number }> {
     this.weight += item.weight;
     const due = Math.min(item.time, this.lastTime) - WINDOW;
     this.lastTime = item.time;
-    while (items.length > MAX_ITEMS || this.weight > MAX_ITEMS_WEIGHT || (items.length > 0 && items[0].time < due))
+    while (
+      items.length > MAX_OUT_OF_ORDER ||
+      this.weight > MAX_WAITING_WEIGHT ||
+      (items.length > 0 && items[0].time < due)
+    )
       this.pass();
   }
 

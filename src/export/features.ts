@@ -1,4 +1,3 @@
-import { InOrder } from '../base/in-order.js';
 import { plural } from '../base/text.js';
 import { GAP } from '../base/time.js';
 import type { KlvRecord } from '../flight/record.js';
@@ -6,7 +5,7 @@ import { type RecordSink, type RecordView, slotNamed, vmtiIn } from '../flight/r
 import { estimateFootprint, footprintOf, frameCenterOf, type Position, sensorOf, targetsOf } from '../geo/geometry.js';
 import { AT, Pose } from '../geo/pose.js';
 import { latitudeAt, ringsOf } from '../geo/rings.js';
-import { isSpike, MAX_GLANCE, Neighbours } from '../geo/spikes.js';
+import { TrackJudge } from '../geo/spikes.js';
 
 /** Tracks are handed on in pieces once this many points are held. */
 const MAX_POINTS = 20_000;
@@ -28,19 +27,13 @@ export type Feature = Pick<KlvRecord, 'pid' | 'file'> &
 
 type TrackFeature = Extract<Feature, { points: TrackPoint[] }>;
 
-/** What one record puts on the map. */
+/** What one record puts on the map. Its corners and targets are placed from its points, and so go with them. */
 interface Sighting {
   time: number;
   weight: number;
   sensor: TrackPoint | undefined;
   center: TrackPoint | undefined;
   shapes: Feature[];
-}
-
-/** A stream's sightings are put in order, and then compared with their neighbours. */
-interface MapStream {
-  ordered: InOrder<Sighting>;
-  compared: Neighbours<Sighting>;
 }
 
 const MAX_MAP_STREAMS = 16;
@@ -60,7 +53,7 @@ export class FeatureBuilder implements RecordSink {
   private corrupt = 0;
   private invalid = 0;
   private lone = 0;
-  private readonly streams = new Map<number | null, MapStream>();
+  private readonly streams = new Map<number | null, TrackJudge<Sighting>>();
   private file: string | undefined;
 
   constructor(
@@ -99,7 +92,7 @@ export class FeatureBuilder implements RecordSink {
       shapes.push({ kind: 'target', pid, file, id, point: pointAt(place) });
     if (!from && !to) for (const shape of shapes) this.emit(shape);
     else
-      this.streamOf(pid, file).ordered.add({
+      this.streamOf(pid, file).add({
         time: time ?? 0,
         weight: 256 * shapes.length,
         sensor: from && pointAt(from),
@@ -117,38 +110,23 @@ export class FeatureBuilder implements RecordSink {
       this.options.warn(`left off the map: ${corrupt} corrupt packets and ${invalid} invalid positions${more}`);
   }
 
-  private streamOf(pid: number | null, file: string | undefined): MapStream {
+  private streamOf(pid: number | null, file: string | undefined): TrackJudge<Sighting> {
     if (file !== this.file || this.streams.size > MAX_MAP_STREAMS) this.endStreams();
     this.file = file;
     let stream = this.streams.get(pid);
     if (!stream) {
-      const compared = new Neighbours<Sighting>((sighting, one, other) => this.draw(pid, file, sighting, one, other));
-      stream = { compared, ordered: new InOrder((sighting) => compared.add(sighting)) };
+      stream = new TrackJudge((sighting, isLone) => (isLone ? this.lone++ : this.draw(pid, file, sighting)));
       this.streams.set(pid, stream);
     }
     return stream;
   }
 
   private endStreams(): void {
-    for (const { ordered, compared } of this.streams.values()) {
-      ordered.end();
-      compared.end();
-    }
+    for (const stream of this.streams.values()) stream.end();
     this.streams.clear();
   }
 
-  /** Corners and targets are placed from the sensor or the frame center, and so go with them. */
-  private draw(
-    pid: number | null,
-    file: string | undefined,
-    { sensor, center, shapes }: Sighting,
-    one?: Sighting,
-    other?: Sighting,
-  ): void {
-    if (isSpike(sensor, one?.sensor, other?.sensor) || isSpike(center, one?.center, other?.center, MAX_GLANCE)) {
-      this.lone++;
-      return;
-    }
+  private draw(pid: number | null, file: string | undefined, { sensor, center, shapes }: Sighting): void {
     if (sensor) this.extend('sensor-track', pid, file, sensor);
     if (center) this.extend('frame-center-track', pid, file, center);
     for (const shape of shapes) this.emit(shape);

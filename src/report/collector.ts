@@ -55,6 +55,7 @@ export class PageCollector {
   }
 
   finish(name: string, findings: Finding[]): PageData {
+    for (const { sampler } of this.streams) sampler.end();
     this.streams.sort((a, b) => b.positions - a.positions);
     let budget = BUDGET;
     // What the lesser streams leave of their share goes to the main one.

@@ -1,4 +1,5 @@
-import { lastAtOrBefore } from '../base/values.js';
+import { MAX_OUT_OF_ORDER } from '../base/in-order.js';
+import { lastAtOrBefore, rounded } from '../base/values.js';
 import { Rows } from '../flight/rows.js';
 import { Scanner } from '../flight/scanner.js';
 import { Merger } from '../flight/stages/merge.js';
@@ -26,34 +27,35 @@ export async function readDetail(
   const anchor = before(from) ?? kept[0];
   if (!anchor) return toTrack([]);
   const base = before(anchor.moment.time - LEAD_IN)?.offset ?? 0;
-  const sampler = new Sampler();
   const rows = new Rows({ round: true });
   const merger = new Merger();
-  sampler.reader.frameSize = whole.reader.frameSize;
   let samples: Sample[] = [];
   let shift: number | undefined;
   let weight = 0;
+  let passed = 0;
   let done = false;
+  const sampler = new Sampler((sample) => {
+    const { moment, ordinal } = sample;
+    const offset = base + sample.offset;
+    if (offset === anchor.offset && ordinal === anchor.ordinal) shift = anchor.moment.time - moment.time;
+    done ||= shift === undefined && offset > anchor.offset && ++passed > MAX_OUT_OF_ORDER;
+    if (done || shift === undefined) return;
+    const kept = keepSample(sample);
+    kept.moment.time = rounded(moment.time + shift, 6);
+    if (kept.moment.time <= from) [samples, weight] = [[], 0];
+    samples.push(kept);
+    weight += kept.weight;
+    done = kept.moment.time > to || weight > MAX_ANSWER;
+  });
+  sampler.reader.frameSize = whole.reader.frameSize;
   const scanner = new Scanner({
     sets,
     select: (other) => other === pid,
     onPacket(packet) {
       if (done || !packet.set || packet.standard !== standard) return;
       const view = merger.merge(rows.read(packet));
-      const time = sampler.place(packet);
-      if (!packet.trusted) return;
-      const sample = sampler.sample(view, time);
-      const offset = base + packet.offset;
-      if (offset === anchor.offset && sample.ordinal === anchor.ordinal) shift = anchor.moment.time - time;
-      if (shift === undefined) {
-        done = offset > anchor.offset;
-        return;
-      }
-      sample.moment.time = Math.round((time + shift) * 1e6) / 1e6;
-      if (sample.moment.time <= from) [samples, weight] = [[], 0];
-      samples.push(keepSample(sample));
-      weight += samples[samples.length - 1].weight;
-      done = sample.moment.time > to || weight > MAX_ANSWER;
+      sampler.place(packet);
+      if (packet.trusted) sampler.add(view);
     },
   });
   for await (const bytes of bytesFrom(base)) {
@@ -61,5 +63,6 @@ export async function readDetail(
     if (done) break;
   }
   scanner.end();
+  sampler.end();
   return toTrack(samples);
 }

@@ -18,25 +18,17 @@ const metersBetween = (a: LatLon, b: LatLon) => distanceBetween(toEcef(...a, 0),
 export class PointReader {
   /** Of the VMTI picture, which need not be sent with each set of targets. */
   frameSize: FrameSize | undefined;
-  private measured = 0;
-  private fix: { place: LatLon; time: number } | undefined;
-  private latest: LatLon | undefined;
   /** The last targets, since a detector may report less often than the platform. */
   private seen: Pick<PagePoint, 'time' | 'targets' | 'boxes'> | undefined;
-  private speed = Number.NaN;
-  private readonly pose = new Pose();
 
-  /** Meters flown so far. */
-  get distance(): number {
-    return this.measured + (this.fix && this.latest ? metersBetween(this.fix.place, this.latest) : 0);
-  }
+  private readonly pose = new Pose();
 
   read(view: RecordView, time: number): PagePoint {
     const pose = this.pose.read(view.slots, view.count);
     const [from, to] = [sensorOf(pose), frameCenterOf(pose)];
     const sensor = from && toLatLon(from);
     const center = to && toLatLon(to);
-    if (sensor) this.advance(sensor, time);
+
     const vmti = vmtiIn(view);
     const { frameWidth, frameHeight } = vmti ?? {};
     if (frameWidth && frameHeight) this.frameSize = [Number(frameWidth), Number(frameHeight)];
@@ -59,25 +51,39 @@ export class PointReader {
       altitude: charted(pose.get(AT.sensorTrueAltitude, pose.sensorEllipsoidHeight)),
       ground: charted(pose.get(AT.frameCenterElevation, pose.get(AT.frameCenterHeightAboveEllipsoid))),
       groundSpeed: charted(pose.get(AT.platformGroundSpeed)),
-      trackSpeed: sensor && charted(this.speed),
+      trackSpeed: undefined,
       airspeed: charted(pose.get(AT.platformTrueAirspeed, pose.get(AT.platformIndicatedAirspeed))),
       pitch: charted(pose.pitch),
       roll: charted(pose.roll),
       heading: charted(pose.get(AT.platformHeadingAngle)),
     };
   }
+}
 
-  /** Measures from one change of position to another, since a receiver may update less often than packets are sent. */
-  private advance(place: LatLon, time: number): void {
+/** Measures from one change of position to another, since a receiver may update less often than packets are sent. */
+export class Odometer {
+  private measured = 0;
+  private fix: { place: LatLon; time: number } | undefined;
+  private latest: LatLon | undefined;
+  private speed: number | undefined;
+
+  /** Meters flown so far. */
+  get distance(): number {
+    return this.measured + (this.fix && this.latest ? metersBetween(this.fix.place, this.latest) : 0);
+  }
+
+  /** Gives the speed over the ground, once it is known. */
+  advance(place: LatLon, time: number): number | undefined {
     const { fix, latest } = this;
     const moved = place[0] !== latest?.[0] || place[1] !== latest[1];
     this.latest = place;
-    if (fix && time - fix.time < (moved ? BASELINE : STALE)) return;
+    if (fix && time - fix.time < (moved ? BASELINE : STALE)) return this.speed;
     if (fix) {
       const meters = metersBetween(fix.place, place);
       this.measured += meters;
-      this.speed = meters / (time - fix.time);
+      this.speed = charted(meters / (time - fix.time));
     }
     this.fix = { place, time };
+    return this.speed;
   }
 }

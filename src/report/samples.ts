@@ -2,9 +2,10 @@ import { GAP } from '../base/time.js';
 import { deepCopy, type Members } from '../base/values.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { fieldsOf, type RecordView } from '../flight/record.js';
+import { type Fix, type Fixes, TrackJudge } from '../geo/spikes.js';
 import { Columns, flatten } from './columns.js';
-import type { PagePoint, PageTrack } from './model.js';
-import { PointReader } from './point.js';
+import type { LatLon, PagePoint, PageTrack } from './model.js';
+import { Odometer, PointReader } from './point.js';
 
 /** A record on its way to the page. */
 export interface Sample {
@@ -50,28 +51,43 @@ export function toTrack(samples: readonly Sample[]): PageTrack {
   return { moments: samples.map((sample) => sample.moment), fields: columns.list() };
 }
 
-/** Turns the merged records of one stream into samples, with times that never run backwards. */
+/** A sample while it is compared with those around it. */
+interface Candidate extends Fixes {
+  time: number;
+  weight: number;
+  sample: Sample;
+}
+
+const fixAt = (place: LatLon | undefined, time: number): Fix | undefined =>
+  place && { latitude: place[0], longitude: place[1], time };
+
+/** Turns the merged records of one stream into samples, in the order of their times. */
 export class Sampler {
   readonly reader = new PointReader();
+  readonly odometer = new Odometer();
+  /** Records whose positions no aircraft could reach. Their fields are kept. */
+  lone = 0;
+  private readonly judge = new TrackJudge<Candidate>(({ sample }, isLone) => this.take(sample, isLone));
+  private offset = -1;
+  private ordinal = 0;
+  private time = -1;
+  /** Held back until the next tells whether a gap follows. */
+  private pending: Sample | undefined = undefined;
 
-  private last: Sample | undefined;
-  private time: number | undefined;
+  constructor(private readonly next: (sample: Sample) => void) {}
 
   /** Places a record on the time axis. Call it once for each record, corrupt ones too. */
   place({ time }: KlvPacket): number {
-    this.time = Math.max(time ?? (this.time ?? -1) + 1, this.time ?? -Infinity);
+    this.time = time ?? this.time + 1;
     return this.time;
   }
 
-  sample(view: RecordView, time: number): Sample {
-    const { last } = this;
-    const {
-      packet: { offset },
-      slots,
-      count,
-      special,
-    } = view;
-    const ordinal = last?.offset === offset ? last.ordinal + 1 : 0;
+  /** Takes the record that was placed last. */
+  add(view: RecordView): void {
+    const { packet, slots, count, special } = view;
+    const { time } = this;
+    this.ordinal = packet.offset === this.offset ? this.ordinal + 1 : 0;
+    this.offset = packet.offset;
     let weight = 0;
     let momentary = NONE;
     for (let at = 0; at < count; at++) {
@@ -86,16 +102,36 @@ export class Sampler {
       momentary,
       special,
       weight,
-      offset,
-      ordinal,
+      offset: this.offset,
+      ordinal: this.ordinal,
       gapBefore: undefined,
       gapAfter: undefined,
     };
-    if (last && time - last.moment.time > GAP) {
-      sample.gapBefore = last.gapAfter = time - last.moment.time;
-      sample.moment.afterGap = true;
+
+    this.judge.add({ time, weight, sample, sensor: fixAt(moment.sensor, time), center: fixAt(moment.center, time) });
+  }
+
+  end(): void {
+    this.judge.end();
+    if (this.pending) this.next(this.pending);
+    this.pending = undefined;
+  }
+
+  private take(sample: Sample, isLone: boolean): void {
+    const { pending } = this;
+    const { moment } = sample;
+    if (isLone) {
+      moment.sensor = moment.center = moment.footprint = moment.targets = undefined;
+      this.lone++;
     }
-    this.last = sample;
-    return sample;
+    // One that is too late to be put in order.
+    moment.time = Math.max(moment.time, pending?.moment.time ?? -Infinity);
+    if (moment.sensor) moment.trackSpeed = this.odometer.advance(moment.sensor, moment.time);
+    if (pending && moment.time - pending.moment.time > GAP) {
+      sample.gapBefore = pending.gapAfter = moment.time - pending.moment.time;
+      moment.afterGap = true;
+    }
+    if (pending) this.next(pending);
+    this.pending = sample;
   }
 }

@@ -23,10 +23,11 @@ export class TelemetryCollector {
   end = -Infinity;
   private corrupt = 0;
   private firstStamp: number | null = null;
-  /** Held back until the next tells whether a gap follows. */
-  private pending: Sample | undefined;
   private readonly names = new Map<string, string>();
-  readonly sampler = new Sampler();
+  readonly sampler = new Sampler((sample) => {
+    if (sample.moment.sensor) this.positions++;
+    this.thinner.add(sample);
+  });
   private readonly rate = new PacketRate();
   private readonly thinner = new Thinner<Sample, Sample>({
     measures: ({ moment, gapBefore, gapAfter }) => [
@@ -67,16 +68,13 @@ export class TelemetryCollector {
     const { packet } = record;
     const time = this.sampler.place(packet);
     this.start = Math.min(this.start, time);
-    this.end = time;
-    this.rate.add(time);
+    this.end = Math.max(this.end, time);
+    this.rate.add(this.end);
     if (!packet.trusted) {
       this.corrupt++;
       return;
     }
-    const sample = this.sampler.sample(record, time);
-    if (this.pending) this.thinner.add(this.pending);
-    this.pending = sample;
-    if (sample.moment.sensor) this.positions++;
+    this.sampler.add(record);
     this.firstStamp ??= packet.timeStamp;
     if (this.names.size === NAMED.length) return;
     for (const [label, name] of NAMED) {
@@ -89,8 +87,6 @@ export class TelemetryCollector {
   /** The stream for the page, thinned until its records take at most `budget` bytes by `sizeOf`. */
   finish(budget: number, sizeOf: (value: unknown) => number): Telemetry {
     const { standard, pid, program, thinner } = this;
-    if (this.pending) thinner.add(this.pending);
-    this.pending = undefined;
     for (;;) {
       this.kept = thinner.finish();
       const track = toTrack(this.kept);
@@ -113,7 +109,10 @@ export class TelemetryCollector {
     const { kept, corrupt, firstStamp, thinner } = this;
     const altitudes = kept.flatMap(({ moment }) => moment.altitude ?? []);
     const [low, high] = [Math.min(...altitudes), Math.max(...altitudes)].map(grouped);
-    const { distance } = this.sampler.reader;
+    const {
+      lone,
+      odometer: { distance },
+    } = this.sampler;
     const duration = this.end - this.start;
     const rows: [string, string | false | undefined][] = [
       ...this.names,
@@ -123,6 +122,7 @@ export class TelemetryCollector {
       ['Altitude', altitudes.length > 0 && `${low === high ? low : `${low} – ${high}`} m`],
       [`${this.standard} packets`, grouped(thinner.count + corrupt)],
       ['Corrupt, left out', corrupt > 0 && grouped(corrupt)],
+      ['Lone points, left off the map', lone > 0 && grouped(lone)],
       ['Thinned to', kept.length < thinner.count && grouped(kept.length)],
     ];
     return rows.filter((row): row is [string, string] => typeof row[1] === 'string');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { concat } from '../../src/base/bytes.js';
-import { Stopwatch } from '../../src/info/streams.js';
+
 import { DEMO, klvdump } from '../support/cli.js';
 import { buildPackets, buildRecording, pidOf, splitPackets } from '../support/recording.js';
 
@@ -67,8 +67,9 @@ test('a program is listed even if its PMT never comes', () => {
   expect(programs).toMatchObject([{ number: 5, pmtPid: 99, pcrPid: null, streams: [] }]);
 });
 
-test('duration carries on across a wrap and leaves out a jump', () => {
-  const watch = new Stopwatch();
-  for (const time of [2 ** 33 - 18000, 2 ** 33 - 9000, 0, 9000, 5e8, 5e8 + 9000]) watch.tick(time);
-  expect([watch.seconds, watch.rate]).toEqual([0.5, 10]);
+test.each([5e8, 900])('duration carries on across a wrap and leaves out a jump to %i', (firstPts) => {
+  const { duration, programs } = info(
+    concat([buildRecording({ firstPts: 2 ** 33 - 18_000 }), buildRecording({ firstPts })]),
+  );
+  expect([duration, programs[0].streams[0].video.frameRate]).toEqual([6, 10]);
 });

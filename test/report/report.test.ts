@@ -123,9 +123,13 @@ describe('the data of a page', () => {
     expect(markings[0]).toEqual({ classification: 'SECRET', text: 'SECRET // C50' });
   });
 
-  test('carries on when the time stamps of bare KLV jump', () => {
-    const [stream] = pageOf([0, 1, -500, -499, 1e9].map((time) => record(time, position, { pts: null }))).streams;
-    expect(stream.moments.map((moment) => moment.time)).toEqual([0, 1, 2, 3, 4]);
+  test('puts records in order, and leaves a lone point off the map and out of the distance', () => {
+    const at = (time) => record(time, { ...position, sensorLatitude: time === 4 ? 12 : 46 + time * 0.0009 });
+    const [{ moments, summary }] = pageOf([0, 1, 3, 2, 4, 5].map(at)).streams;
+    expect(moments.map(({ time, sensor }) => [time, sensor?.[0]])).toEqual(
+      [46, 46.0009, 46.0018, 46.0027, undefined, 46.0045].map((latitude, time) => [time, latitude]),
+    );
+    expect(Object.fromEntries(summary)).toMatchObject({ Distance: '500 m', 'Lone points, left off the map': '1' });
   });
 
   test('measures the speed of a position that updates slower than the packets', () => {

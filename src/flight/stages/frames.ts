@@ -58,7 +58,7 @@ export class FrameNumbers implements PacketSink {
       packet.frame = shown && shown === latest && time - shown.time > REORDERING ? null : shown;
       waiting.shift();
       this.waited = 0;
-this.counted = Number.NaN;
+      this.counted = Number.NaN;
       this.waitingBytes -= packet.end;
       this.next.write(packet);
     }

@@ -40,6 +40,8 @@ export interface Witnesses {
    * it, and `step` the one in question. NaN where it says nothing of that step.
    */
   stampError(timing: PesTiming, position: (ticks: number) => number, last: number, step: number): number;
+  /** The video is back after a pause of so many ticks, in which the program went on. */
+  resumed(reading: ClockReading, pause: number): void;
   notify(code: ProblemCode, message: string, reading: ClockReading): void;
 }
 
@@ -96,13 +98,8 @@ export class Lead {
     // Frames come steadily, so with nothing lost even a small leap needs the PCR to bear it out.
     const reach = reading.source === 'video' && isUntroubled && usual > 0 ? Math.max(MAX_JITTER, 2.5 * usual) : limit;
     if (step >= 0 && step <= reach + idle + slack) {
-      if (reading.source === 'video' && slack === 0 && step > limit + MAX_LOSS && idle > step / 2) {
-        this.witnesses.notify(
-          'video-pause',
-          `the video pauses for ${shownSeconds(step)} while the program goes on`,
-          reading,
-        );
-      }
+      if (reading.source === 'video' && slack === 0 && step > limit + MAX_LOSS && idle > step / 2)
+        this.witnesses.resumed(reading, step);
       this.advance(reading, step, slack === 0);
     } else if (step < 0 && step >= -slack) this.advance(reading, step, false);
     else if (step < 0 && step >= -MAX_LOSS && !reading.announced) this.passOver(reading, step);

@@ -179,6 +179,12 @@ export class Timeline implements Guide, Witnesses {
       this.tellOnce('pcr-stuck', 'the PCR stands still while the KLV goes on; time follows the time stamps', timing);
   }
 
+  resumed(reading: ClockReading, pause: number): void {
+    // The KLV may have told of it already.
+    if (!this.told.delete('video-pause'))
+      this.notify('video-pause', `the video pauses for ${shownSeconds(pause)} while the program goes on`, reading);
+  }
+
   private tellOnce(code: ProblemCode, message: string, timing: PesTiming): void {
     if (!this.told.has(code)) this.notify(code, message, timing);
     this.told.add(code);

@@ -1,0 +1,24 @@
+import { expect, test } from 'vitest';
+import { anyFlight, randomFrom, score, TRIALS } from '../../scripts/simulate/link.js';
+
+const SEEDS = 6;
+
+// `npm run bench -- link` tries longer flights, and many more.
+test.each(Object.keys(TRIALS).map((name, kind) => [name, kind]))(
+  'every sound packet is printed once, at its time: %s',
+  (name, kind) => {
+    for (const carriage of ['sync', 'async']) {
+      let [sound, mistimed] = [0, 0];
+      for (let seed = SEEDS * kind; seed < SEEDS * (kind + 1); seed++) {
+        const random = randomFrom(seed);
+        const result = score(TRIALS[name](anyFlight(carriage, 12, random), random));
+        expect(result, `${carriage}, seed ${seed}`).toMatchObject({ lost: 0, twice: 0, frame: 0, program: 0 });
+        expect(result.longest).toBeLessThanOrEqual(1);
+        sound += result.sound;
+        mistimed += result.time;
+      }
+      expect(sound).toBeGreaterThan(100);
+      expect(mistimed).toBeLessThanOrEqual(carriage === 'sync' ? 0 : 0.005 * sound);
+    }
+  },
+);
