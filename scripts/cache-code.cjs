@@ -18,6 +18,8 @@ if (process.argv.length === 2) {
   process.once('beforeExit', async () => {
     const { main } = load('./program.cjs');
     for (const command of COMMANDS) await main(command.split(' '));
+    // Bytecode is taken only under the flags that it was kept with, and `report` changes this one.
+    require('node:v8').setFlagsFromString('--heap-growing-percent=0');
     for (const [path, script] of Object.entries(scripts)) {
       // The page is one string, which has no bytecode.
       if (!path.includes('page-assets')) writeFileSync(`${path}.cache`, script.createCachedData());

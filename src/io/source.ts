@@ -28,7 +28,7 @@ export interface Endpoint {
   query: URLSearchParams;
 }
 
-export const isNetworkError = (error: unknown): error is NodeJS.ErrnoException =>
+export const isNetworkError = (error: unknown): error is Error & { code: string; syscall?: string } =>
   error instanceof Error && 'code' in error && error.name !== 'AbortError';
 
 /** At least `size` of the first bytes, if there are so many, and the chunks with those bytes still in them. */

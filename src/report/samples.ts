@@ -52,7 +52,7 @@ export function toTrack(samples: readonly Sample[]): PageTrack {
 }
 
 /** A sample while it is compared with those around it. */
-interface Candidate extends Fixes {
+interface JudgedSample extends Fixes {
   time: number;
   weight: number;
   sample: Sample;
@@ -67,7 +67,7 @@ export class Sampler {
   readonly odometer = new Odometer();
   /** Records whose positions no aircraft could reach. Their fields are kept. */
   lone = 0;
-  private readonly judge = new TrackJudge<Candidate>(({ sample }, isLone) => this.take(sample, isLone));
+  private readonly judge = new TrackJudge<JudgedSample>(({ sample }, isLone) => this.take(sample, isLone));
   private offset = -1;
   private ordinal = 0;
   private time = -1;

@@ -7,7 +7,8 @@ import { scratch } from '../support/cli.js';
 
 const path = scratch();
 
-function expectSameFrames(file) {
+/** ffprobe lists each field by itself. */
+function expectSameFrames(file, fields = 1) {
   const ours = [];
   const observer = new FrameReader(({ frame, pts, key }) => (ours[frame] = [pts, key]));
   const scanner = new Scanner({ observer });
@@ -26,7 +27,7 @@ function expectSameFrames(file) {
     file,
   ]);
   const theirs = JSON.parse(probe.toString()).packets.map(({ pts, flags }) => [pts, flags[0] === 'K']);
-  expect(ours).toEqual(theirs.sort(([a], [b]) => a - b));
+  expect(ours).toEqual(theirs.sort(([a], [b]) => a - b).filter((_, index) => index % fields === 0));
   expect(ours.length).toBeGreaterThan(0);
 }
 
@@ -45,5 +46,5 @@ test
   .skipIf(!existsSync(PUBLIC))
   .each(['kwiver-h264', 'kwiver-three-pids', 'aphill-mpeg2', 'aphill-h264', 'vrsg-vmti', 'foreman-sync'])(
   'frames and key frames agree with ffprobe: %s',
-  (name) => expectSameFrames(`${PUBLIC}/${name}.ts`),
+  (name) => expectSameFrames(`${PUBLIC}/${name}.ts`, name === 'aphill-h264' ? 2 : 1),
 );

@@ -23,7 +23,7 @@ test.each([
   [[], 0, /"fields":\{"platformGroundSpeed":40\}\}\n$/],
   [['--merge'], 0, /"fields":\{"platformGroundSpeed":40[,}]/],
   [['--format', 'text'], 0, /Platform Ground Speed +40 m\/s\n\n$/],
-  [['--format', 'csv'], 0, /,40\r\n$/],
+  [['--format', 'csv'], 0, /platformGroundSpeed"":40\}",\r\n$/],
   [['info'], 0, /ST 0601 \(6\)/],
   [['check'], 1, /tag 65 \(uasDatalinkLsVersionNumber\) is missing/],
   [['report'], 0, /\["ST 0601 packets","6"\]/],
