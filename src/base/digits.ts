@@ -23,17 +23,37 @@ function writeNine(view: DataView, at: number, number: number): void {
   view.setInt32(at + 5, quad(number - 10_000 * high), true);
 }
 
+/** Writes a number of ten to eighteen digits, and zeros behind it. */
+function writeEighteen(view: DataView, at: number, number: number, digits: number): void {
+  const unit = POWERS_OF_TEN[digits - 9];
+  const high = Math.floor(number / unit);
+  writeNine(view, at, high | 0);
+  writeNine(view, at + 9, ((number - high * unit) * POWERS_OF_TEN[18 - digits]) | 0);
+}
+
+function writeSmall(view: DataView, at: number, number: number): number {
+  const count = number < 100 ? (number < 10 ? 1 : 2) : number < 1000 ? 3 : 4;
+  view.setInt32(at, quad(number) >>> (32 - 8 * count), true);
+  return at + count;
+}
+
 /** Writes a whole number from 0 to below 10^15, and returns where it ends. Like all here, it may overwrite a few bytes more. */
 export function writeWhole(view: DataView, at: number, value: number): number {
-  if (value >= 10_000) {
-    const high = Math.floor(value / 10_000);
-    const end = writeWhole(view, at, high);
-    view.setInt32(end, quad((value - 10_000 * high) | 0), true);
-    return end + 4;
+  if (value < 10_000) return writeSmall(view, at, value | 0);
+  const high = Math.floor(value / 10_000);
+  const end = writeWhole(view, at, high);
+  view.setInt32(end, quad((value - 10_000 * high) | 0), true);
+  return end + 4;
+}
+
+/** Writes what `toHex(bytes, 0, size)` gives. */
+export function writeHex(view: DataView, at: number, bytes: Uint8Array, size: number): number {
+  for (let i = 0; i < size; i++) {
+    const pair = (bytes[i] >> 4) | ((bytes[i] & 15) << 8);
+    // Adding 6 carries where a digit is a letter, and those come 7 later than the figures would.
+    view.setUint16(at + 2 * i, pair + 0x3030 + 7 * (((pair + 0x0606) >> 4) & 0x0101), true);
   }
-  const count = value < 100 ? (value < 10 ? 1 : 2) : value < 1000 ? 3 : 4;
-  view.setInt32(at, quad(value | 0) >>> (32 - 8 * count), true);
-  return at + count;
+  return at + 2 * size;
 }
 
 /** Room that any number or time takes, and more. */
@@ -50,16 +70,19 @@ export function writeFixed(view: DataView, start: number, value: number, decimal
   const signed = Math.round(value * unit);
   const scaled = Math.abs(signed);
   // Only up to 15 digits are sure to be the shortest form, and below a millionth that form has an exponent.
-  if (decimals > 9 || !(scaled < 1e15) || (scaled * 1e6 < unit && scaled > 0)) {
+  if (!(scaled < 1e15) || (scaled * 1e6 < unit && scaled > 0)) {
     return writeAscii(view, start, String(signed / unit));
   }
   if (signed < 0) view.setUint8(start, 0x2d);
-  const whole = Math.floor(scaled / unit);
+  const floor = Math.floor(Math.abs(value));
+  const whole = scaled >= (floor + 1) * unit ? floor + 1 : floor;
   const fraction = scaled - whole * unit;
-  let at = writeWhole(view, signed < 0 ? start + 1 : start, whole);
+  let at = signed < 0 ? start + 1 : start;
+  at = whole < 10_000 ? writeSmall(view, at, whole | 0) : writeWhole(view, at, whole);
   if (fraction === 0) return at;
   view.setUint8(at, POINT);
-  writeNine(view, at + 1, (fraction * POWERS_OF_TEN[9 - decimals]) | 0);
+  if (decimals <= 9) writeNine(view, at + 1, (fraction * POWERS_OF_TEN[9 - decimals]) | 0);
+  else writeEighteen(view, at + 1, fraction, decimals);
   at += 1 + decimals;
   while (view.getUint8(at - 1) === ZERO) at--;
   return at;
@@ -68,8 +91,14 @@ export function writeFixed(view: DataView, start: number, value: number, decimal
 /** Writes what `String(value)` gives. */
 export function writeNumber(view: DataView, at: number, value: number): number {
   if (Number.isInteger(value) && value >= 0 && value < 1e15) return writeWhole(view, at, value);
-  return rounded(value, 9) === value && Math.abs(value) < 1e6
-    ? writeFixed(view, at, value, 9)
+  const size = Math.abs(value);
+  // Nine decimals do for most numbers. Others get as many as make 15 digits.
+  const decimals =
+    size < 1e6 && rounded(value, 9) === value
+      ? 9
+      : Math.min(14 - Math.floor(Math.log10(size)), POWERS_OF_TEN.length - 1);
+  return decimals >= 0 && rounded(value, decimals) === value
+    ? writeFixed(view, at, value, decimals)
     : writeAscii(view, at, String(value));
 }
 

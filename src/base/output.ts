@@ -13,9 +13,15 @@ export class Output {
   readonly buffer = new Uint8Array(SIZE);
   readonly view = viewOf(this.buffer);
   used = 0;
+  private drained = 0;
 
   /** `drain` must be done with the bytes when it returns. */
   constructor(private readonly drain: (bytes: Uint8Array) => void) {}
+
+  /** The bytes written so far. */
+  get size(): number {
+    return this.drained + this.used;
+  }
 
   /** Makes room for `size` bytes in a row. */
   reserve(size: number): void {
@@ -32,6 +38,11 @@ export class Output {
     }
   }
 
+  byte(byte: number): void {
+    this.reserve(1);
+    this.buffer[this.used++] = byte;
+  }
+
   snippet(snippet: Snippet): void {
     this.reserve(snippet.size + STRIDE);
     this.used = put(this.view, this.used, snippet);
@@ -44,6 +55,7 @@ export class Output {
       this.used += bytes.length;
     } else {
       this.flush();
+      this.drained += bytes.length;
       this.drain(bytes);
     }
   }
@@ -51,6 +63,7 @@ export class Output {
   flush(): void {
     const { used } = this;
     this.used = 0;
+    this.drained += used;
     if (used > 0) this.drain(this.buffer.subarray(0, used));
   }
 
@@ -97,18 +110,21 @@ export class Snippet {
 /** Writes a snippet, and some bytes behind it. Returns where the snippet ends. */
 export function put(view: DataView, start: number, { words, size }: Snippet): number {
   for (let i = 0, at = start; at < start + size; i += 4, at += STRIDE) {
-    view.setFloat64(at, words[i], true);
-    view.setFloat64(at + 8, words[i + 1], true);
-    view.setFloat64(at + 16, words[i + 2], true);
-    view.setFloat64(at + 24, words[i + 3], true);
+    // All are read first, since the engine checks the array anew after each write.
+    const d = words[i + 3];
+    const c = words[i + 2];
+    const b = words[i + 1];
+    const a = words[i];
+    view.setFloat64(at + 24, d, true);
+    view.setFloat64(at + 16, c, true);
+    view.setFloat64(at + 8, b, true);
+    view.setFloat64(at, a, true);
   }
   return start + size;
 }
 /** Somewhere outside memory for what is needed again later. */
 export interface Spool {
   readonly out: Output;
-  /** How many bytes have been written. */
-  readonly size: number;
   /** The next bytes, fewer only at the end. They hold until the next call. */
   read(size: number): Uint8Array;
   close(): void;

@@ -1,5 +1,5 @@
 /** 10^n, exactly. */
-export const POWERS_OF_TEN = Array.from({ length: 16 }, (_, digits) => Number(`1e${digits}`));
+export const POWERS_OF_TEN = Array.from({ length: 19 }, (_, digits) => Number(`1e${digits}`));
 
 /** To this many decimals, and never -0. */
 export function rounded(value: number, decimals = 3): number {

@@ -186,6 +186,6 @@ export class CsvTable implements RecordSink {
     }
     out.snippet(NEWLINE);
     if (widths[widths.length - 1]?.cells !== row.length) widths.push({ cells: row.length, end: 0 });
-    widths[widths.length - 1].end = spool.size;
+    widths[widths.length - 1].end = out.size;
   }
 }

@@ -1,18 +1,11 @@
 import { writeAscii, writeFixed, writeWhole } from '../base/digits.js';
 import { MAX_SNIPPET, type Output, put, Snippet } from '../base/output.js';
-import { isWord, toJson } from '../base/text.js';
+import { toJson } from '../base/text.js';
 import type { KlvPacket } from '../flight/packet.js';
 import type { RecordSink, RecordView } from '../flight/record.js';
 import type { ShownFrame } from '../video/frames.js';
-import { type SlotStyle, SlotWriter } from './slot-writer.js';
-
-const STYLE: SlotStyle = {
-  label: ({ name }) => `${toJson(name)}:`,
-  tail: () => '',
-  separator: 0x2c,
-  quote: 0x22,
-  text: ({ value }) => (typeof value === 'string' && isWord(value) ? `"${value}"` : toJson(value ?? null)),
-};
+import { JsonWriter } from './json-writer.js';
+import { SlotWriter } from './slot-writer.js';
 
 const FIRST_PTS = new Snippet('{"pts":');
 const PTS = new Snippet(',"pts":');
@@ -63,7 +56,14 @@ export class JsonLines implements RecordSink {
   private file = { name: '', key: new Uint8Array(0) };
 
   constructor(private readonly out: Output) {
-    this.fields = new SlotWriter(out, STYLE);
+    const values = new JsonWriter(out);
+    this.fields = new SlotWriter(out, {
+      label: ({ name }) => `${toJson(name)}:`,
+      tail: () => '',
+      separator: ',',
+      quote: 0x22,
+      write: ({ value }) => values.write(value),
+    });
   }
 
   write(record: RecordView): void {

@@ -63,10 +63,12 @@ export function readableText(out: Output, colour: ChalkInstance): RecordSink {
     label: ({ item }) => styleOf(item, 1).label,
     isWhole: ({ value }) => value === null || isGroup(value),
     tail: ({ item }) => `${unitOf(item)}\n`,
-    text: ({ item, name, value, special }) =>
-      value === null || isGroup(value)
-        ? linesOf(printable(item.title), item, item.codec.set, value, name, 1, special)
-        : show(value),
+    write: ({ item, name, value, special }) =>
+      out.text(
+        value === null || isGroup(value)
+          ? linesOf(printable(item.title), item, item.codec.set, value, name, 1, special)
+          : show(value),
+      ),
   });
   let title: { standard?: string | null; text: string } = { text: '' };
   return {

@@ -18,20 +18,13 @@ const READ_AHEAD = 2 ** 18;
 
 export function fileSpool(): Spool {
   const fd = openTemporary();
-  let written = 0;
-  const out = new Output((bytes) => {
-    writeAll(fd, bytes);
-    written += bytes.length;
-  });
+  const out = new Output((bytes) => writeAll(fd, bytes));
   let buffer = new Uint8Array(READ_AHEAD);
   /** What has been read ahead, from `position` on. */
   let ahead = buffer.subarray(0, 0);
   let position = 0;
   return {
     out,
-    get size() {
-      return written + out.used;
-    },
     read(size) {
       if (ahead.length < size) {
         out.flush();

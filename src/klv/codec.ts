@@ -1,5 +1,6 @@
 import type { Lengths } from '../base/problems.js';
 import type { JsonSchema } from '../base/values.js';
+import { uintAt } from './ber.js';
 import type { SetDefinition } from './set.js';
 
 export interface DecodeContext {
@@ -62,14 +63,14 @@ export function labelOrCode<T>({ numeric }: DecodeContext, code: number, label: 
 }
 
 /** The raw integer of a linear item at `at`, or NaN for the code that `decode` must judge. */
-export function rawAt({ size, signed }: Linear, bytes: Uint8Array, at: number): number {
-  let raw = bytes[at];
-  if (size > 1) raw = (raw << 8) | bytes[at + 1];
-  if (size > 2) raw = (raw << 8) | bytes[at + 2];
-  if (size > 3) raw = (raw << 8) | bytes[at + 3];
-  if (!signed) return raw >>> 0;
-  const shift = 32 - 8 * size;
-  return raw << shift === -0x80000000 ? Number.NaN : (raw << shift) >> shift;
+export function rawAt(linear: Linear, bytes: Uint8Array, at: number): number {
+  return rawOf(linear, uintAt(bytes, at, at + linear.size) << (32 - 8 * linear.size));
+}
+
+/** The same, for bytes that stand at the top of a 32-bit word. */
+export function rawOf({ size, signed }: Linear, word: number): number {
+  if (!signed) return word >>> (32 - 8 * size);
+  return word === -0x80000000 ? Number.NaN : word >> (32 - 8 * size);
 }
 
 /** The number that `decode` would give for `bytes[start..end)` with nothing to say of it, or else NaN. */

@@ -1,11 +1,11 @@
-import { sameInViews, viewOf } from '../base/bytes.js';
+import { viewOf } from '../base/bytes.js';
 import type { Problem } from '../base/problems.js';
 import { berSize, uintAt } from './ber.js';
-import { rawAt } from './codec.js';
+
 import { type Decoder, MAX_PROBLEMS, MAX_VALUES } from './decoder.js';
 import { ItemWalker, itemsOf } from './items.js';
 import { defaultsOf, type Item, idOf, numberOf, type SetDefinition, unknownItem, unknownName } from './set.js';
-import { DECODED, NUMBER, Slot, TIME } from './slot.js';
+import { HEX, MAX_HEX, NUMBER, Slot, TIME } from './slot.js';
 
 /** Longer items are decoded each time, and not kept to be compared. */
 const MAX_COMPARED = 4096;
@@ -124,7 +124,7 @@ export class Row {
     const walker = itemsOf(set, bytes, start, end);
     let mayBeBytes = checksum !== undefined && walker.tags === 'oid';
     while (this.decoder.values < MAX_VALUES) {
-      if (walker.isShort) walker.at = this.takeNumbers(bytes, walker.at, end);
+      if (walker.isShort) walker.at = this.takeUsual(bytes, walker.at, end);
       const itemAt = walker.at;
       if (mayBeBytes && itemAt < end && bytes[itemAt] >= 0x80) {
         mayBeBytes = false;
@@ -148,25 +148,29 @@ export class Row {
   }
 
   /**
-   * The hot loop: takes a run of what most items are, a linear number in a known slot behind a tag and a length of one
-   * byte each. Returns where the run ends. The last item is left, since it may be the checksum.
+   * The hot loop: takes a run of what most items are, in a known slot behind a tag and a length of one byte each: a
+   * linear number, or the same bytes as last time. Returns where the run ends. The last item is left, since it may be
+   * the checksum.
    */
-  private takeNumbers(bytes: Uint8Array, start: number, end: number): number {
-    const { small, sent, packets } = this;
+  private takeUsual(bytes: Uint8Array, start: number, end: number): number {
+    const { small, sent, packets, decoder } = this;
+    const view = viewOf(bytes);
     let { count } = this;
     let at = start;
-    while (at + 2 < end) {
+    while (at + 6 <= end) {
       const tag = bytes[at];
-      const slot = tag < 0x80 ? small[tag] : undefined;
-      if (slot === undefined || slot.seenIn === packets) break;
-      const { linear } = slot;
-      if (linear === undefined || bytes[at + 1] !== linear.size || at + 2 + linear.size >= end) break;
-      const number = rawAt(linear, bytes, at + 2) * linear.scale + linear.offset;
-      if (Number.isNaN(number)) break;
-      slot.setNumber(NUMBER, number);
+      const size = bytes[at + 1];
+      const slot = (tag | size) < 0x80 ? small[tag] : undefined;
+      if (slot === undefined || slot.seenIn === packets || at + 2 + size >= end) break;
+      if (size === slot.linearSize) {
+        if (!slot.takeLinear(view, at + 2)) break;
+      } else if (slot.isPlain && decoder.values + slot.cost < MAX_VALUES && slot.remembers(view, at + 2, size))
+        decoder.values += slot.cost;
+      else break;
       slot.seenIn = slot.sentIn = packets;
-      sent[count++] = slot;
-      at += 2 + linear.size;
+      if (sent[count] !== slot) sent[count] = slot;
+      count++;
+      at += 2 + size;
     }
     this.count = count;
     return at;
@@ -191,7 +195,11 @@ export class Row {
     if (isFirst) {
       const number = numberOf(slot.item, bytes, start, end);
       if (!Number.isNaN(number)) slot.setNumber(NUMBER, number);
-      else if (!this.takeTime(slot, bytes, start, end) && !this.reuse(slot, bytes, start, end)) {
+      else if (
+        !this.takeTime(slot, bytes, start, end) &&
+        !this.reuse(slot, bytes, start, end) &&
+        !this.takeHex(slot, bytes, start, end)
+      ) {
         if (!slot.faulty || !this.reuse(slot.faulty, bytes, start, end)) this.decode(slot, bytes, start, end, true);
         else this.list(slot.faulty);
         return;
@@ -207,13 +215,21 @@ export class Row {
     return true;
   }
 
+  /** Takes bytes that are their own value. */
+  private takeHex(slot: Slot, bytes: Uint8Array, start: number, end: number): boolean {
+    if (!slot.item.isHex || end === start || end - start > MAX_HEX) return false;
+    this.assign(slot, null, undefined, end - start, 1);
+    slot.kind = HEX;
+    slot.remember(bytes, start, end);
+    this.decoder.values++;
+    return true;
+  }
+
   /** Whether the slot holds what these bytes mean. Near the packet's limits that is not taken for granted. */
   private reuse(slot: Slot, bytes: Uint8Array, start: number, end: number): boolean {
     const { decoder } = this;
 
-    if (slot.kind !== DECODED || slot.size !== end - start) return false;
-    if (!sameInViews(slot.bytes, 0, viewOf(bytes), start, slot.size) || decoder.values + slot.cost >= MAX_VALUES)
-      return false;
+    if (!slot.remembers(viewOf(bytes), start, end - start) || decoder.values + slot.cost >= MAX_VALUES) return false;
     if (slot.problems) {
       const problems = decoder.problems?.concat(slot.problems) ?? slot.problems.slice();
       if (problems.length >= MAX_PROBLEMS) return false;
@@ -248,7 +264,7 @@ export class Row {
       this.assign(target, value, decoder.specials, size, decoder.values - values);
       const count = decoder.problems?.length ?? 0;
       if (size <= MAX_COMPARED && !decoder.usedMemory && count < MAX_PROBLEMS && decoder.values < MAX_VALUES / 2) {
-        target.remember(sent);
+        target.remember(bytes, start, end);
         target.problems = count > listed ? decoder.problems?.slice(listed) : undefined;
       }
       this.list(target);
@@ -274,7 +290,8 @@ export class Row {
   private list(slot: Slot): void {
     slot.sentIn = this.packets;
 
-    this.sent[this.count++] = slot;
+    if (this.sent[this.count] !== slot) this.sent[this.count] = slot;
+    this.count++;
   }
 
   private explain(special: Row['special']): void {

@@ -2,7 +2,7 @@ import { fromHex } from '../base/bytes.js';
 import type { Checksum } from '../base/checksums.js';
 import type { Codec, DecodeContext, ValueOf } from './codec.js';
 import { type Linear, rawAt, type Shortcut, shortcutOf } from './codec.js';
-import { bytes as opaque } from './codecs/strings.js';
+import { isAnyHex, bytes as opaque } from './codecs/strings.js';
 
 type Remembering = Pick<DecodeContext, 'memory'>;
 
@@ -36,6 +36,8 @@ export interface ItemDeclaration {
 export interface Item extends ItemDeclaration {
   linear?: Linear;
   shortcut?: Shortcut;
+  /** Whether any bytes are a value: themselves, in hex. */
+  isHex: boolean;
   name: string;
   title: string;
 }
@@ -90,21 +92,53 @@ export function memberId(hex: string): string {
   return hex.slice(0, 14) + hex.slice(16);
 }
 
+const TABLE = Symbol('table');
+
+/** What is built of a set on first use. */
+interface LazyTable {
+  items: Declarations | (() => Declarations);
+  byTag: Map<number | string, Item> | undefined;
+}
+
+// All sets have the same members in the same order, and the same getters. With getters of its own, or members that
+// differ, each look at a set would be a search by name.
+const emptySet = (): Record<Exclude<keyof SetDeclaration, 'items'>, undefined> => ({
+  standard: undefined,
+  key: undefined,
+  tags: undefined,
+  lengths: undefined,
+  checksum: undefined,
+  sole: undefined,
+  revision: undefined,
+  timeStamp: undefined,
+  reportOnChange: undefined,
+  ordered: undefined,
+  minimumSet: undefined,
+});
+
+const ON_DEMAND: PropertyDescriptorMap = {
+  items: {
+    enumerable: true,
+    get(this: { [TABLE]: LazyTable }) {
+      const table = this[TABLE];
+      if (typeof table.items === 'function') table.items = table.items();
+      return table.items;
+    },
+  },
+  byTag: {
+    enumerable: true,
+    get(this: SetDefinition & { [TABLE]: LazyTable }) {
+      this[TABLE].byTag ??= indexItems(this.items);
+      return this[TABLE].byTag;
+    },
+  },
+};
+
 export function defineSet<const Items extends Declarations>(declaration: SetDeclaration<Items>): SetDefinition<Items> {
-  let { items } = declaration;
-  let byTag: Map<number | string, Item> | undefined;
-  return {
-    ...declaration,
-    key: declaration.key === undefined ? undefined : fromHex(declaration.key),
-    get items() {
-      if (typeof items === 'function') items = items();
-      return items;
-    },
-    get byTag() {
-      byTag ??= indexItems(this.items);
-      return byTag;
-    },
-  };
+  const { items, key, ...rest } = declaration;
+  const set: object = Object.assign(emptySet(), rest, { key: key === undefined ? undefined : fromHex(key) });
+  const table: LazyTable = { items, byTag: undefined };
+  return Object.defineProperties(set, { [TABLE]: { value: table }, ...ON_DEMAND }) as SetDefinition<Items>;
 }
 
 class IndexedItem implements Item {
@@ -119,6 +153,7 @@ class IndexedItem implements Item {
   readonly default?: unknown;
   readonly linear?: Linear;
   readonly shortcut?: Shortcut;
+  readonly isHex: boolean;
   private words: string | undefined;
 
   constructor(
@@ -136,6 +171,7 @@ class IndexedItem implements Item {
     this.default = declared.default;
     this.linear = this.repeats ? undefined : this.codec.linear;
     this.shortcut = this.repeats || this.linear ? undefined : shortcutOf(this.codec);
+    this.isHex = !this.repeats && isAnyHex(this.codec);
   }
 
   get title(): string {

@@ -1,19 +1,25 @@
+import { sameInViews, toHex } from '../base/bytes.js';
 import type { Problem } from '../base/problems.js';
 import { isoTime } from '../base/time.js';
 import { rounded } from '../base/values.js';
-import type { Linear } from './codec.js';
+import { type Linear, rawOf } from './codec.js';
 import { decodeTime } from './codecs/time.js';
 import type { Item } from './set.js';
 
-/** What a slot holds: a number, a count of microseconds, or what a codec made of other bytes. */
+/** What a slot holds: a number, a count of microseconds, what a codec made of other bytes, or bytes to show in hex. */
 export const NUMBER = 0;
 export const TIME = 1;
 export const DECODED = 2;
+export const HEX = 3;
+/** More bytes than this are made hex at once, as a decoded value. */
+export const MAX_HEX = 512;
 
 /** Roughly the bytes of memory that a slot takes, and each value decoded into it. */
 const SLOT_WEIGHT = 512;
 const VALUE_WEIGHT = 32;
-const NO_BYTES = new DataView(new ArrayBuffer(0));
+const NO_WORD = 1;
+const NO_BYTES = new Uint8Array(0);
+const NO_VIEW = new DataView(NO_BYTES.buffer);
 
 let ids = 0;
 let versions = 0;
@@ -39,6 +45,7 @@ export class Slot {
   weight = SLOT_WEIGHT;
   /** The bytes that were decoded, where the same would give the same again; what that cost, and what was wrong. */
   bytes = NO_BYTES;
+  private view = NO_VIEW;
   size = -1;
   cost = 0;
   problems: Problem[] | undefined = undefined;
@@ -47,7 +54,11 @@ export class Slot {
   private derived: Slot | undefined = undefined;
   readonly name: string;
 
-  readonly linear: Linear | undefined;
+  private readonly linear: Linear | undefined;
+  /** A linear number's length, or -1; its bytes, at the top of a word; and those of the last one. */
+  readonly linearSize: number;
+  private readonly mask: number;
+  private word = NO_WORD;
   readonly isTime: boolean;
 
   /** Slots that stand in for one another have the same `id`. */
@@ -57,13 +68,16 @@ export class Slot {
   ) {
     this.name = item.name;
     this.linear = item.linear;
+    this.linearSize = item.linear?.size ?? -1;
+    this.mask = -1 << (32 - 8 * this.linearSize);
 
     this.isTime = !item.repeats && item.codec.decode === decodeTime;
   }
 
   /** As a record has it. An object belongs to the slot, and must not be changed. */
   get value(): unknown {
-    return this.kind === DECODED ? this.decoded : this.kind === TIME ? isoTime(this.number) : this.shown;
+    if (this.kind === HEX) this.decoded ??= toHex(this.bytes, 0, this.size);
+    return this.kind >= DECODED ? this.decoded : this.kind === TIME ? isoTime(this.number) : this.shown;
   }
 
   /** The number, rounded if the row rounds. */
@@ -78,7 +92,7 @@ export class Slot {
 
   /** The part of `weight` that is the value's. */
   get valueWeight(): number {
-    return this.kind === DECODED ? this.weight - SLOT_WEIGHT : 0;
+    return this.kind >= DECODED ? this.weight - SLOT_WEIGHT : 0;
   }
 
   /** Whether the item came with no bytes, which says that its value is no longer known. */
@@ -86,8 +100,21 @@ export class Slot {
     return this.special?.[this.name] === 'unknown';
   }
 
+  /** Takes the item's bytes if they are a linear number, of which `view` must have four. */
+  takeLinear(view: DataView, at: number): boolean {
+    const word = view.getInt32(at) & this.mask;
+    if (word === this.word && word !== NO_WORD && this.kind === NUMBER) return true;
+    const { linear } = this;
+    const number = linear ? rawOf(linear, word) * linear.scale + linear.offset : Number.NaN;
+    if (Number.isNaN(number)) return false;
+    this.setNumber(NUMBER, number);
+    this.word = word;
+    return true;
+  }
+
   setNumber(kind: typeof NUMBER | typeof TIME, number: number): void {
     if (number === this.number && kind === this.kind) return;
+    this.word = NO_WORD;
     this.kind = kind;
     this.number = number;
     this.version = ++versions;
@@ -107,12 +134,24 @@ export class Slot {
     return this;
   }
 
-  remember(bytes: Uint8Array): void {
-    const { length } = bytes;
-    if (length > this.bytes.byteLength || 4 * length + 64 < this.bytes.byteLength)
-      this.bytes = new DataView(new ArrayBuffer(length + (length >> 2)));
-    for (let at = 0; at < length; at++) this.bytes.setUint8(at, bytes[at]);
-    this.size = length;
+  remember(bytes: Uint8Array, start: number, end: number): void {
+    const size = end - start;
+    if (size > this.bytes.length || 4 * size + 64 < this.bytes.length) {
+      this.bytes = new Uint8Array(size + (size >> 2));
+      this.view = new DataView(this.bytes.buffer);
+    }
+    for (let at = 0; at < size; at++) this.bytes[at] = bytes[start + at];
+    this.size = size;
+  }
+
+  /** Whether its value came from the same bytes. */
+  remembers(view: DataView, start: number, size: number): boolean {
+    return this.kind >= DECODED && this.size === size && sameInViews(this.view, 0, view, start, size);
+  }
+
+  /** Whether there is nothing to say of the value. */
+  get isPlain(): boolean {
+    return this.problems === undefined && this.reasons === undefined;
   }
 
   /** A slot for the same item with another value. */
@@ -131,6 +170,7 @@ export class Slot {
 
   /** A slot that keeps this value when the next packet is read. */
   copy(): Slot {
+    if (this.kind === HEX) return this.with(this.value);
     const copy = this.with(this.kind === DECODED ? this.decoded : null);
     copy.kind = this.kind;
     copy.number = this.number;
@@ -161,4 +201,4 @@ export class BySlot<T> {
 }
 
 /** Whether a slot holds a number or a time. */
-export const isNumber = (slot: Slot) => slot.kind !== DECODED || Number.isFinite(slot.number);
+export const isNumber = (slot: Slot) => slot.kind < DECODED || Number.isFinite(slot.number);

@@ -27,12 +27,17 @@ export function text(maxSize?: number): Codec<string> {
   };
 }
 
+const decodeHex = (value: Uint8Array) => toHex(value);
+
+export const isAnyHex = ({ decode, size, maxSize }: Codec<unknown>) =>
+  decode === decodeHex && size === undefined && maxSize === undefined;
+
 /** Opaque bytes, as hex. */
 export function bytes(size?: number): Codec<string> {
   return {
     size,
     schema: { type: 'string', pattern: '^([0-9A-F]{2})*$' },
-    decode: (value) => toHex(value),
+    decode: decodeHex,
     encode(value) {
       const encoded = fromHex(checkString(value));
       if (size !== undefined && encoded.length !== size) throw new RangeError(`expected ${size} bytes of hex`);
