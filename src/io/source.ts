@@ -13,7 +13,7 @@ export interface SourceOptions {
   /** Gives the signal that stops a source which waits. Its chunks then end, or throw. */
   signal(): AbortSignal;
   report: Report;
-  /** Whether a file may be read with calls that block, which is faster and suits a command. */
+  /** Whether a file may be read with calls that block, which suits a command. */
   blocking?: boolean;
 }
 

@@ -51,9 +51,10 @@ export function withStandardSets(own: readonly SetDefinition[] = []): readonly S
   const completed = own
     .filter((set) => !standardSets.includes(set))
     .map((set): SetDefinition => {
-      const { reportOnChange, ordered, minimumSet } = setsOfStandard(standardSets, set.standard)[0] ?? {};
-      const timeStamp = 'precisionTimeStamp' in set.items ? (['precisionTimeStamp'] as const) : undefined;
-      return { reportOnChange, ordered, minimumSet, timeStamp, ...set };
+      const standard = setsOfStandard(standardSets, set.standard)[0];
+      const { reportOnChange = standard?.reportOnChange, ordered = standard?.ordered, minimumSet = standard?.minimumSet } = set;
+      const timeStamp = set.timeStamp ?? ('precisionTimeStamp' in set.items ? ['precisionTimeStamp'] : undefined);
+      return { ...set, reportOnChange, ordered, minimumSet, timeStamp };
     });
   return [...completed, ...standardSets];
 }

@@ -13,9 +13,9 @@ export interface PesRun {
 
 /** What a clip takes of its recording. */
 export interface Clip {
-  /** The key frame that it begins with, and its last frame in display order. */
+  /** The key frame that it begins with, and its last frame in display order unless it goes on to the end. */
   first: ShownFrame;
-  last: ShownFrame;
+  last: ShownFrame | undefined;
   /** The last PES of video begins here. */
   lastOffset: number;
   /** Frames that follow the key frame but are shown before it. They need earlier ones, and are left out. */
@@ -39,12 +39,13 @@ const COMPACT_AFTER = 2048;
 export class ClipFinder {
   readonly observer: Observer;
   private readonly frames = new FrameReader((frame) => this.take(frame));
-  private clip: Omit<Clip, 'runs'> | undefined;
+  private clip: (Omit<Clip, 'runs'> & { last: ShownFrame }) | undefined;
   /** The frames behind the clip's last, which it may still turn out to need, and those lately shown. */
   private beyond: ShownFrame[] = [];
   private readonly recent: ShownFrame[] = [];
   private latest = -Infinity;
-  private readonly streams = new Map<Stream, { candidates: Candidate[]; limit: number }>();
+  /** `offset` is that of the stream's last PES. */
+  private readonly streams = new Map<Stream, { candidates: Candidate[]; limit: number; offset: number }>();
 
   constructor(
     private readonly from: number,
@@ -54,22 +55,28 @@ export class ClipFinder {
     this.observer = joinObservers(this.frames, { timed: (timing) => this.note(timing) });
   }
 
-  /** Whether nothing later in the file can belong to the clip. */
+  /** Whether nothing later in the file can belong to the clip, or else all of it does. */
   get done(): boolean {
-    return this.latest > this.to + MAX_SKEW;
+    return this.to < Infinity
+      ? this.latest > this.to + MAX_SKEW
+      : this.clip !== undefined && this.latest > Math.max(this.from, this.clip.first.time) + 2 * MAX_SKEW;
   }
 
   result(): Clip | undefined {
     this.frames.end();
     const { clip } = this;
     if (!clip || this.from > this.latest + 2 * SAME_TIME) return undefined;
+    const isOpen = this.to === Infinity;
     const [start, end] = [clip.first.time - TICK, (this.beyond[0]?.time ?? Infinity) - TICK];
     const own = [...this.streams].filter(([{ program }]) => (program ?? clip.first.program) === clip.first.program);
+    const runsOf = (candidates: Candidate[], lastOffset: number): PesRun[] => [
+      ...candidates.filter(({ time }) => time >= start && time < end),
+      ...(isOpen ? [{ from: lastOffset + 1, to: Infinity }] : []),
+    ];
     return {
       ...clip,
-      runs: new Map(
-        own.map(([{ pid }, { candidates }]) => [pid, candidates.filter(({ time }) => time >= start && time < end)]),
-      ),
+      ...(isOpen && { last: undefined, lastOffset: Infinity }),
+      runs: new Map(own.map(([{ pid }, { candidates, offset }]) => [pid, runsOf(candidates, offset)])),
     };
   }
 
@@ -95,7 +102,8 @@ export class ClipFinder {
 
   private note({ stream, time, offset }: PesTiming): void {
     if (time === null) return;
-    const known = this.streams.get(stream) ?? { candidates: [], limit: COMPACT_AFTER };
+    const known = this.streams.get(stream) ?? { candidates: [], limit: COMPACT_AFTER, offset };
+    known.offset = offset;
     this.streams.set(stream, known);
     const last = known.candidates.at(-1);
     if (last && last.to === Infinity) last.to = offset;

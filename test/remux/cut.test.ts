@@ -43,3 +43,13 @@ test.each([
   expect(codes.filter((code) => code !== 'clock-damage')).toEqual([]);
   expect(klvdump(['locate', '-', '--frame', '0'], bytes).records[0]).toMatchObject({ key: true, last: { frame: 24 } });
 });
+
+test.each([0, 100, -100])('a clip without --to goes on to the end, with the KLV %i packets late', (by) => {
+  const { bytes } = klvdump(['cut', path('long.ts', joinUnits(moveKlv(named('A', 60), () => by))), '--from', '12.3']);
+  const { records, codes } = demux(bytes);
+  expect([records.map(({ fields }) => fields.missionId), codes]).toEqual([
+    Array.from({ length: 480 }, (_, index) => `A${120 + index}`),
+    [],
+  ]);
+  expect(klvdump(['locate', '-', '--frame', '0'], bytes).records[0].last.frame).toBe(479);
+});

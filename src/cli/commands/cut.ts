@@ -50,5 +50,5 @@ async function cut(file: string, flags: CutFlags): Promise<void> {
     await scan(file, { observer: copier }, { log, done: () => copier.done });
   });
   log.summary(file);
-  log.say('info', `${file}: copied ${bounds.first.time} s to ${bounds.last.time} s`);
+  log.say('info', `${file}: copied ${bounds.first.time} s to ${bounds.last ? `${bounds.last.time} s` : 'the end'}`);
 }

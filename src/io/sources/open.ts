@@ -12,7 +12,10 @@ export interface Opened {
   chunks: Chunks;
 }
 
-/** Synchronous reads are the fastest, but timers and signals need a turn now and then. */
+/** From this size on, it pays to let another thread copy the next chunk meanwhile. Each handover takes its time. */
+const LARGE = 64 * 2 ** 20;
+const AHEAD = 2 * CHUNK_SIZE;
+/** Synchronous reads start the soonest, but timers and signals need a turn now and then. */
 const CHUNKS_PER_TURN = 32;
 
 /** Opens a path, an address, or standard input for `-`. Gzip, captures and playlists give the stream inside them. */
@@ -29,7 +32,7 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   let chunks: Chunks;
   if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
   else if (isPipe) chunks = (await import('./pipe.js')).readPipe(fd, options.signal());
-  else chunks = options.blocking ? readChunks(fd, stats.isFile()) : readAhead(fd);
+  else chunks = options.blocking && stats.size < LARGE ? readChunks(fd, stats.isFile()) : readAhead(fd);
   const input: Opened = {
     size: stats.isFile() && !follows ? stats.size : undefined,
     live: follows || isPipe,
@@ -59,7 +62,7 @@ async function* readChunks(fd: number, isFile: boolean): AsyncGenerator<Uint8Arr
 
 /** Without blocking: one buffer is filled while the other is in use. */
 async function* readAhead(fd: number): AsyncGenerator<Uint8Array> {
-  const buffers = [new Uint8Array(CHUNK_SIZE), new Uint8Array(CHUNK_SIZE)];
+  const buffers = [new Uint8Array(AHEAD), new Uint8Array(AHEAD)];
   let next = readLater(fd, buffers[0]);
   try {
     for (let turn = 0, size = await next; size !== 0; turn ^= 1, size = await next) {
@@ -70,7 +73,7 @@ async function* readAhead(fd: number): AsyncGenerator<Uint8Array> {
     }
   } finally {
     await next.catch(() => {});
-    closeSync(fd);
+    if (fd !== 0) closeSync(fd);
   }
 }
 
