@@ -3,19 +3,22 @@ const { spawnSync } = require('node:child_process');
 const { writeFileSync } = require('node:fs');
 
 const DEMO = 'fixtures/demo-flight.ts';
-const COMMANDS = [
+const DUMPS = [
   `${DEMO} --merge --frames --fields 2,13 --from 1`,
   ...['csv', 'text', 'geojson', 'klv'].map((format) => `${DEMO} --format ${format}`),
-  ...['check', 'info', 'report', 'cut', `diff ${DEMO}`].map((command) => `${command} ${DEMO}`),
 ];
+const COMMANDS = ['check', 'info', 'report', 'cut', `diff ${DEMO}`].map((command) => `${command} ${DEMO}`);
 
 if (process.argv.length === 2) {
   const { status } = spawnSync(process.execPath, [__filename, DEMO], { stdio: ['ignore', 'ignore', 'inherit'] });
   process.exitCode = status ?? 1;
 } else {
   // This is the plain dump. The other commands follow once it is done.
+  process.exit = () => {};
   const { load, scripts } = require('../bin/klvdump.cjs');
   process.once('beforeExit', async () => {
+    const { dumpWithOptions } = load('./dump-only.cjs');
+    for (const command of DUMPS) await dumpWithOptions(command.split(' '));
     const { main } = load('./program.cjs');
     for (const command of COMMANDS) await main(command.split(' '));
     // Bytecode is taken only under the flags that it was kept with, and `report` changes this one.

@@ -20,16 +20,20 @@ export const sum16: Checksum = (bytes, start = 0, end = bytes.length) => {
   return (at < end ? sum + (bytes[at] << 8) : sum) & 0xffff;
 };
 
+/** The CRC of each byte. It is linear, so only single bits need working out. */
+function crcTable(polynomial: number): Int32Array {
+  const table = new Int32Array(256);
+  for (let bit = 1, value = polynomial; bit < 256; bit <<= 1, value = (value << 1) ^ (value < 0 ? polynomial : 0))
+    for (let rest = 0; rest < bit; rest++) table[bit | rest] = value ^ table[rest];
+  return table;
+}
+
 /** An unreflected CRC with no final XOR. Its table is made on first use. */
 function crc(width: number, polynomial: number, initial: number): Checksum {
   const shift = 32 - width;
   let table: Int32Array | undefined;
   return (bytes, start = 0, end = bytes.length) => {
-    table ??= Int32Array.from({ length: 256 }, (_, byte) => {
-      let value = byte << 24;
-      for (let bit = 0; bit < 8; bit++) value = (value << 1) ^ (value < 0 ? polynomial << shift : 0);
-      return value;
-    });
+    table ??= crcTable(polynomial << shift);
     let value = initial << shift;
     for (let at = start; at < end; at++) value = (value << 8) ^ table[(value >>> 24) ^ bytes[at]];
     return value >>> shift;

@@ -81,7 +81,8 @@ export function writeFixed(view: DataView, start: number, value: number, decimal
   at = whole < 10_000 ? writeSmall(view, at, whole | 0) : writeWhole(view, at, whole);
   if (fraction === 0) return at;
   view.setUint8(at, POINT);
-  if (decimals <= 9) writeNine(view, at + 1, (fraction * POWERS_OF_TEN[9 - decimals]) | 0);
+  if (decimals <= 4) view.setInt32(at + 1, quad((fraction * POWERS_OF_TEN[4 - decimals]) | 0), true);
+  else if (decimals <= 9) writeNine(view, at + 1, (fraction * POWERS_OF_TEN[9 - decimals]) | 0);
   else writeEighteen(view, at + 1, fraction, decimals);
   at += 1 + decimals;
   while (view.getUint8(at - 1) === ZERO) at--;

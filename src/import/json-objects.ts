@@ -1,13 +1,12 @@
-import { Tokenizer, TokenParser, TokenType } from '@streamparser/json';
 import { atLine, MAX_RECORD_SIZE, TelemetryError } from './telemetry-entry.js';
 
 type JsonObject = { line: number; object: Record<string, unknown> };
 
-/** Between objects these mean nothing, so that an array of objects and a run of them are alike. */
-const BETWEEN = [TokenType.LEFT_BRACKET, TokenType.RIGHT_BRACKET, TokenType.COMMA];
-
 /** The JSON objects of a text, however they are laid out: one a line, indented, or in an array. */
 export async function* jsonObjects(texts: AsyncIterable<string>): AsyncGenerator<JsonObject> {
+  const { Tokenizer, TokenParser, TokenType } = await import('@streamparser/json');
+  // Between objects these mean nothing, so that an array of objects and a run of them are alike.
+  const between = [TokenType.LEFT_BRACKET, TokenType.RIGHT_BRACKET, TokenType.COMMA];
   const found: JsonObject[] = [];
   const tokenizer = new Tokenizer({ stringBufferSize: 64 * 1024 });
   const parser = new TokenParser({ paths: ['$'], separator: '' });
@@ -16,7 +15,7 @@ export async function* jsonObjects(texts: AsyncIterable<string>): AsyncGenerator
   let openedAt = 0;
   let size = 0;
   tokenizer.onToken = (token) => {
-    if (!openedAt && BETWEEN.includes(token.token)) return;
+    if (!openedAt && between.includes(token.token)) return;
     if (!openedAt && token.token !== TokenType.LEFT_BRACE) throw new TelemetryError(line, NO_OBJECT);
     openedAt ||= line;
     parser.write(token);

@@ -45,7 +45,10 @@ export class Demuxer implements TsPacketSink {
   readonly streams = new Map<number, Stream>();
   readonly packetCounts = new Float64Array(PIDS);
   readonly clocks: Clocks;
-  private readonly byPid: (Stream | undefined)[] = new Array(PIDS);
+
+  /** The streams in a list, and each PID's place in it from 1, which is quicker than the map. */
+  private readonly listed: Stream[] = [];
+  private readonly places = new Uint16Array(PIDS);
   /** The last header with payload on each PID, for its counter. */
   private readonly lastHeader = new Int32Array(PIDS).fill(UNKNOWN);
   /** 1 where a packet that merely continues the PID needs no look. */
@@ -138,7 +141,7 @@ export class Demuxer implements TsPacketSink {
     if (header & ERROR) {
       this.warn('transport-error', 'a TS packet is flagged as damaged, and was dropped', offset, pid);
       this.clocks.troubles++;
-      this.lose(this.byPid[pid]);
+      this.lose(this.streams.get(pid));
       this.lastHeader[pid] = UNKNOWN;
       this.skippable[pid] = 0;
       return;
@@ -375,12 +378,13 @@ export class Demuxer implements TsPacketSink {
   }
 
   private streamOf(pid: number): Stream {
-    let stream = this.byPid[pid];
-    if (!stream) {
-      stream = this.byPid[pid] = new Stream(pid);
+    const { listed, places } = this;
+    if (places[pid] === 0) {
+      const stream = new Stream(pid);
+      places[pid] = listed.push(stream);
       this.streams.set(pid, stream);
     }
-    return stream;
+    return listed[places[pid] - 1];
   }
 
   private warn(code: ProblemCode, message: string, offset: number, pid: number): void {

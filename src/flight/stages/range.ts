@@ -54,15 +54,15 @@ export class RangeFilter implements RecordSink {
     // One wild time must not end the reading, so it takes two in a row.
     stream.past = Math.min(past, stream.past > 0 ? past : 1);
     if ((from && !(since(from, packet.time, stream.stamp) > -SAME_TIME)) || !(past < SAME_TIME)) return;
-    const interval = every ? Math.floor(((packet.time ?? 0) + SAME_TIME) / every) : Number.NaN;
+    if (!every || this.isNew(stream, packet.time ?? 0, every)) this.next.write(view);
+  }
+
+  private isNew(stream: RangeStream, time: number, every: number): boolean {
+    const interval = Math.floor((time + SAME_TIME) / every);
     // A record that is a little late belongs to an interval that has had its own.
-    if (
-      interval === stream.interval ||
-      (interval < stream.interval && (stream.interval - interval - 1) * (every ?? 0) < MAX_REORDER)
-    )
-      return;
-    stream.interval = interval;
-    this.next.write(view);
+    const isOld = interval <= stream.interval && (stream.interval - interval - 1) * every < MAX_REORDER;
+    if (!isOld) stream.interval = interval;
+    return !isOld;
   }
 
   private streamOf({ pid, standard }: KlvPacket): RangeStream {

@@ -62,8 +62,17 @@ function integer(size: Size, signed: boolean): Codec<number> {
   return withShortcut(codec, small);
 }
 
-export const uint = (size: Size) => integer(size, false);
-export const int = (size: Size) => integer(size, true);
+/** A table has the same few over and over. */
+const integers: Record<string, Codec<number> | undefined> = {};
+
+function sharedInteger(size: Size, signed: boolean): Codec<number> {
+  const name = `${signed} ${typeof size === 'number' ? size : `to ${size.max}`}`;
+  integers[name] ??= integer(size, signed);
+  return integers[name];
+}
+
+export const uint = (size: Size) => sharedInteger(size, false);
+export const int = (size: Size) => sharedInteger(size, true);
 
 function mapped(size: number, signed: boolean, min: number, max: number, special?: string): Codec<number> {
   const scale = signed ? max / (2 ** (8 * size - 1) - 1) : (max - min) / (2 ** (8 * size) - 1);

@@ -67,7 +67,12 @@ export class Clocks {
     const { step, isBack } = stream.pcr;
     this.observer.pcr?.(stream.pid, ticks, step / TICKS_PER_SECOND, offset);
     if (this.waits(stream))
-      this.hold(stream, -1 - stream.pid, ticks, () => this.takePcr(stream, ticks, step, flagged || isBack, offset));
+      this.hold(
+        stream,
+        -1 - stream.pid,
+        ticks,
+        this.takePcr.bind(this, stream, ticks, step, flagged || isBack, offset),
+      );
     else this.takePcr(stream, ticks, step, flagged || isBack, offset);
   }
 
@@ -76,7 +81,7 @@ export class Clocks {
     const { pts, dts, offset, randomAccess } = stream.header;
     if (pts === null || (this.tablesComplete && stream.program === null && stream.inRow < CREDIBLE)) return;
     const frame = new ClockReading('video', stream, dts ?? pts, offset, pts, dts !== null, randomAccess);
-    if (this.waits(stream)) this.hold(stream, stream.pid, frame.ticks, () => this.takeFrame(frame));
+    if (this.waits(stream)) this.hold(stream, stream.pid, frame.ticks, this.takeFrame.bind(this, frame));
     else this.takeFrame(frame);
   }
 
@@ -84,8 +89,8 @@ export class Clocks {
   begin(stream: Stream, pts: number | null, offset: number): PesTiming {
     const timing = new PesTiming(stream, pts, offset);
     if (this.waits(stream) && this.early?.length)
-      this.hold(stream, stream.pid, Number.NaN, () => this.timelineOf(stream).mark(timing));
-    else this.timelineOf(stream).mark(timing);
+      this.hold(stream, stream.pid, Number.NaN, this.mark.bind(this, timing));
+    else this.mark(timing);
     return timing;
   }
 
@@ -95,9 +100,8 @@ export class Clocks {
     const { stream, pts } = timing;
     timing.submitted = true;
     if (stamp !== null) timing.stamp = (stamp * TICKS_PER_SECOND) / 1e6;
-    if (this.waits(stream))
-      this.hold(stream, stream.pid, pts ?? timing.stamp, () => this.timelineOf(stream).submit(timing));
-    else this.timelineOf(stream).submit(timing);
+    if (this.waits(stream)) this.hold(stream, stream.pid, pts ?? timing.stamp, this.takePes.bind(this, timing));
+    else this.takePes(timing);
   }
 
   /** Gives a PES its time by what is known now. */
@@ -121,7 +125,10 @@ export class Clocks {
     return stream.program !== null || this.byPcrPid.has(stream.pid) || (this.tablesComplete && !stream.feeding);
   }
 
-  /** `series` tells a PID's PCRs from its PES, whose readings are a buffer apart. */
+  /**
+   * `series` tells a PID's PCRs from its PES, whose readings are a buffer apart. `take` is bound, since a closure would
+   * cost its caller an allocation whether it waits or not.
+   */
   private hold(stream: Stream, series: number, ticks: number, take: () => void): void {
     const { early = [], troubles } = this;
     early.push({ stream, troubles, take });
@@ -154,6 +161,14 @@ export class Clocks {
       timeline.troubles = this.troubles;
       timeline.readPcr(stream, ticks, step, announces, offset);
     }
+  }
+
+  private mark(timing: PesTiming): void {
+    this.timelineOf(timing.stream).mark(timing);
+  }
+
+  private takePes(timing: PesTiming): void {
+    this.timelineOf(timing.stream).submit(timing);
   }
 
   private takeFrame(frame: ClockReading): void {
