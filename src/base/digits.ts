@@ -3,6 +3,7 @@ import { isoDate, wholeSeconds } from './time.js';
 import { POWERS_OF_TEN, rounded } from './values.js';
 
 const ZERO = 0x30;
+const MINUS = 0x2d;
 const POINT = 0x2e;
 const COLON = 0x3a;
 
@@ -23,12 +24,33 @@ function writeNine(view: DataView, at: number, number: number): void {
   view.setInt32(at + 5, quad(number - 10_000 * high), true);
 }
 
-/** Writes a number of ten to eighteen digits, and zeros behind it. */
-function writeEighteen(view: DataView, at: number, number: number, digits: number): void {
-  const unit = POWERS_OF_TEN[digits - 9];
-  const high = Math.floor(number / unit);
-  writeNine(view, at, high | 0);
-  writeNine(view, at + 9, ((number - high * unit) * POWERS_OF_TEN[18 - digits]) | 0);
+/** Writes a point and up to `count` digits, without zeros at the end. */
+function writeDecimals(view: DataView, start: number, billionths: number, count: number): number {
+  const high = (billionths / 100_000) | 0;
+  view.setUint8(start, POINT);
+  view.setInt32(start + 1, quad(high), true);
+  if (count > 4) {
+    const low = billionths - 100_000 * high;
+    const middle = (low / 10) | 0;
+    view.setInt32(start + 5, quad(middle), true);
+    view.setUint8(start + 9, ZERO + low - 10 * middle);
+  }
+  let end = start + count;
+  while (view.getUint8(end) === ZERO) end--;
+  return end + 1;
+}
+
+/** The same for ten to eighteen, which `fraction` has. */
+function writeManyDecimals(view: DataView, start: number, fraction: number, count: number): number {
+  const unit = POWERS_OF_TEN[count - 9];
+  const high = Math.floor(fraction / unit);
+  const low = (fraction - high * unit) * POWERS_OF_TEN[18 - count];
+  if (low === 0) return writeDecimals(view, start, high | 0, 9);
+  // The later ones go first, since their point falls on the last of the others.
+  const end = writeDecimals(view, start + 9, low | 0, count - 9);
+  view.setUint8(start, POINT);
+  writeNine(view, start + 1, high | 0);
+  return end;
 }
 
 function writeSmall(view: DataView, at: number, number: number): number {
@@ -64,29 +86,25 @@ export function writeAscii(view: DataView, at: number, text: string): number {
   return at + text.length;
 }
 
+function writeOdd(view: DataView, at: number, value: number, decimals: number): number {
+  return value === 0 ? writeSmall(view, at, 0) : writeAscii(view, at, String(rounded(value, decimals)));
+}
+
 /** Writes what `String(rounded(value, decimals))` gives, as a rule without making the string. */
 export function writeFixed(view: DataView, start: number, value: number, decimals: number): number {
   const unit = POWERS_OF_TEN[decimals];
-  const signed = Math.round(value * unit);
-  const scaled = Math.abs(signed);
+  const scaled = Math.abs(Math.round(value * unit));
   // Only up to 15 digits are sure to be the shortest form, and below a millionth that form has an exponent.
-  if (!(scaled < 1e15) || (scaled * 1e6 < unit && scaled > 0)) {
-    return writeAscii(view, start, String(signed / unit));
-  }
-  if (signed < 0) view.setUint8(start, 0x2d);
-  const floor = Math.floor(Math.abs(value));
-  const whole = scaled >= (floor + 1) * unit ? floor + 1 : floor;
+  if (!(scaled < 1e15) || scaled * 1e6 < unit) return writeOdd(view, start, value, decimals);
+  let at = start;
+  if (value < 0) view.setUint8(at++, MINUS);
+  const whole = Math.floor(scaled / unit);
   const fraction = scaled - whole * unit;
-  let at = signed < 0 ? start + 1 : start;
   at = whole < 10_000 ? writeSmall(view, at, whole | 0) : writeWhole(view, at, whole);
   if (fraction === 0) return at;
-  view.setUint8(at, POINT);
-  if (decimals <= 4) view.setInt32(at + 1, quad((fraction * POWERS_OF_TEN[4 - decimals]) | 0), true);
-  else if (decimals <= 9) writeNine(view, at + 1, (fraction * POWERS_OF_TEN[9 - decimals]) | 0);
-  else writeEighteen(view, at + 1, fraction, decimals);
-  at += 1 + decimals;
-  while (view.getUint8(at - 1) === ZERO) at--;
-  return at;
+  return decimals <= 9
+    ? writeDecimals(view, at, (fraction * POWERS_OF_TEN[9 - decimals]) | 0, decimals)
+    : writeManyDecimals(view, at, fraction, decimals);
 }
 
 /** Writes what `String(value)` gives. */
@@ -94,10 +112,9 @@ export function writeNumber(view: DataView, at: number, value: number): number {
   if (Number.isInteger(value) && value >= 0 && value < 1e15) return writeWhole(view, at, value);
   const size = Math.abs(value);
   // Nine decimals do for most numbers. Others get as many as make 15 digits.
-  const decimals =
-    size < 1e6 && rounded(value, 9) === value
-      ? 9
-      : Math.min(14 - Math.floor(Math.log10(size)), POWERS_OF_TEN.length - 1);
+  if (size < 1e6 && rounded(value, 9) === value) return writeFixed(view, at, value, 9);
+  let decimals = POWERS_OF_TEN.length - 1;
+  while (decimals >= 0 && !(size * POWERS_OF_TEN[decimals] < 1e15)) decimals--;
   return decimals >= 0 && rounded(value, decimals) === value
     ? writeFixed(view, at, value, decimals)
     : writeAscii(view, at, String(value));

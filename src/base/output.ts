@@ -1,6 +1,6 @@
 import { viewOf } from './bytes.js';
 
-const SIZE = 128 * 1024;
+const SIZE = 256 * 1024;
 /** Text up to this length is copied sooner than the encoder is called. */
 const SHORT = 40;
 /** Bytes from this many on are written sooner than they are copied. */

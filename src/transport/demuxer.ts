@@ -79,7 +79,7 @@ export class Demuxer implements TsPacketSink {
     this.clocks = new Clocks(observer, { settled, notify });
     this.tables = new ProgramTables(
       {
-        table: (...arrival) => observer.table?.(...arrival),
+        table: observer.table?.bind(observer),
         pmtPid: (pid) => this.expectSections(this.streamOf(pid)),
         program: (program, at) => this.adopt(program, at),
       },

@@ -25,7 +25,7 @@ export interface Program {
 
 export interface ProgramListener {
   /** Each arrival of a PAT or PMT, repeats too. */
-  table(pid: number, tableId: number, offset: number, program: number | null): void;
+  table?(pid: number, tableId: number, offset: number, program: number | null): void;
   /** The PAT names this PID as carrying a PMT. */
   pmtPid(pid: number): void;
   /** A PMT that is new or has changed, whatever its version says. */
@@ -96,7 +96,7 @@ export class ProgramTables {
       if (number === null) this.readPat(copy);
       else this.readPmt(copy, number, pid, offset);
     }
-    this.listener.table(pid, tableId, offset, number);
+    this.listener.table?.(pid, tableId, offset, number);
   }
 
   /** What was taken from tables that fail their CRC ends with the PID's first sound one. */

@@ -15,7 +15,7 @@ const anyNumber = fc.oneof(
 );
 
 test('numbers are written as JavaScript writes them', () => {
-  const property = fc.property(anyNumber, fc.integer({ min: 0, max: 15 }), (value, decimals) => {
+  const property = fc.property(anyNumber, fc.integer({ min: 0, max: 18 }), (value, decimals) => {
     expect(written(writeNumber, value)).toBe(String(value));
     expect(written(writeFixed, value, decimals)).toBe(String(rounded(value, decimals)));
   });

@@ -32,7 +32,12 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   let chunks: Chunks;
   if (follows) chunks = (await import('./follow.js')).followFile(name, fd, options);
   else if (isPipe) chunks = (await import('./pipe.js')).readPipe(fd, options.signal());
-  else chunks = options.blocking && stats.size < LARGE ? readChunks(fd, stats.isFile()) : readAhead(fd);
+  else if (options.blocking && stats.size < LARGE) chunks = readChunks(fd, stats.isFile());
+  else {
+    // Node's threads take turns, and each finds its cache cold. A command has the process to itself, and needs one.
+    if (options.blocking) process.env.UV_THREADPOOL_SIZE ??= '1';
+    chunks = readAhead(fd);
+  }
   const input: Opened = {
     size: stats.isFile() && !follows ? stats.size : undefined,
     live: follows || isPipe,

@@ -32,9 +32,15 @@ export function imapb(min: number, max: number, size: number | { max: number; us
   const most = typeof size === 'number' ? size : size.max;
   const usual = typeof size === 'number' ? size : (size.usual ?? Math.min(most, 3));
   const codeFor = (value: number, length: number) => scaleFor(length) * (value - min) + zeroFor(scaleFor(length));
+  let [lastLength, step, zero] = [0, 0, 0];
   const valueAt = (bytes: Uint8Array, start: number, end: number) => {
-    const scale = scaleFor(end - start);
-    return (uintAt(bytes, start, end) - zeroFor(scale)) / scale + min;
+    if (end - start !== lastLength) {
+      lastLength = end - start;
+      // A power of two, so that nothing is lost.
+      step = 1 / scaleFor(lastLength);
+      zero = zeroFor(scaleFor(lastLength));
+    }
+    return (uintAt(bytes, start, end) - zero) * step + min;
   };
   const codec: Codec<number> = {
     ...sizeOf(size as Size),

@@ -191,7 +191,7 @@ export class Clocks {
   private newTimeline(): Timeline {
     const { observer, listener } = this;
     const timeline = new Timeline({
-      frame: (frame) => observer.frame?.(frame),
+      frame: observer.frame?.bind(observer),
       settled: listener.settled,
       notify: listener.notify,
     });

@@ -17,7 +17,7 @@ const MAX_COUNTED = 2 * TICKS_PER_SECOND;
 const TAKE_OVER = 32;
 
 export interface TimelineListener {
-  frame(frame: TimedFrame): void;
+  frame: ((frame: TimedFrame) => void) | undefined;
   settled(timing: PesTiming): void;
   notify: Notify;
 }
@@ -304,6 +304,7 @@ export class Timeline implements Guide, Witnesses {
         this.notify('clock-damage', `a frame's PTS is ${shownSeconds(delay)} off its DTS, and is not believed`, frame);
       delay = frame.hasDts ? this.delay : 0;
     }
+    if (!this.listener.frame) return;
     frame.time = toSeconds(position + delay - this.origin);
     frame.decodeTime = toSeconds(position - this.origin);
     frame.place = toSeconds(position + this.delay - this.origin);
