@@ -57,16 +57,41 @@ export function sameInViews(a: DataView, aAt: number, b: DataView, bAt: number, 
   return a.getInt32(aAt + length - 4, true) === b.getInt32(bAt + length - 4, true);
 }
 
-let lastBytes: Uint8Array = new Uint8Array(0);
-let lastView: DataView = new DataView(lastBytes.buffer);
+let [lastBytes, otherBytes]: Uint8Array[] = [new Uint8Array(0), new Uint8Array(0)];
+let [lastView, otherView]: DataView[] = [new DataView(lastBytes.buffer), new DataView(otherBytes.buffer)];
 
-/** Packet after packet lies in the same buffer, so the last view is kept. */
+/** Packet after packet lies in the same two buffers, a chunk and a framer's, so their views are kept. */
 export function viewOf(bytes: Uint8Array): DataView {
-  if (bytes !== lastBytes) {
-    lastBytes = bytes;
-    lastView = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  }
+  if (bytes === lastBytes) return lastView;
+  if (bytes === otherBytes) return otherView;
+  otherBytes = lastBytes;
+  otherView = lastView;
+  lastBytes = bytes;
+  lastView = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   return lastView;
+}
+
+/** Copies `from[start..end)` to `at`. For a TS packet's worth, that is faster than to make a subarray. */
+export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): void {
+  const size = end - start;
+  if (size < 16 || size > 256) {
+    to.set(from.subarray(start, end), at);
+    return;
+  }
+  const source = viewOf(from);
+  const target = viewOf(to);
+  for (let next = 0; next < size; next += 16) {
+    // The last step overlaps the one before.
+    const i = Math.min(next, size - 16);
+    const a = source.getInt32(start + i, true);
+    const b = source.getInt32(start + i + 4, true);
+    const c = source.getInt32(start + i + 8, true);
+    const d = source.getInt32(start + i + 12, true);
+    target.setInt32(at + i, a, true);
+    target.setInt32(at + i + 4, b, true);
+    target.setInt32(at + i + 8, c, true);
+    target.setInt32(at + i + 12, d, true);
+  }
 }
 
 /** The two bytes of a big-endian 16-bit number. */

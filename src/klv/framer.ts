@@ -1,3 +1,4 @@
+import { copyBytes } from '../base/bytes.js';
 import { lengthAt, valueStartAt } from './ber.js';
 import { type Catalog, type ChecksumState, chainEnd, isFilled, verify } from './catalog.js';
 import { hasKeyPrefix, isFill, isUniversalSet, KEY_SIZE, MAX_PACKET_SIZE, mayBeKey, sameKey } from './key.js';
@@ -92,7 +93,7 @@ export class Framer<Origin> {
     if (start >= end) return;
     this.reserve(end - start);
     const at = this.tail;
-    this.bytes.set(from.subarray(start, end), at);
+    copyBytes(from, start, end, this.bytes, at);
     this.tail += end - start;
     this.marks[this.markCount++] = { position: this.base + at, origin, offset };
     if (unitStart) {
