@@ -28,7 +28,7 @@ export interface ScannerOptions {
 }
 
 /** Bounds on the packets that wait for their time or their program. */
-export const MAX_WAITING_PACKETS = 1024;
+const MAX_WAITING_PACKETS = 1024;
 const MAX_WAITING_BYTES = 8 * 2 ** 20;
 /** Bare KLV is framed in pieces of this size, so that a chunk of any size is never copied whole. */
 const PIECE = 64 * 1024;

@@ -14,7 +14,7 @@ export interface EncodeOptions {
 }
 
 /** A value cannot be encoded. The message begins with the field's dotted path. */
-export class EncodeError extends RangeError {
+class EncodeError extends RangeError {
   constructor(
     readonly field: string,
     cause: string,

@@ -3,7 +3,7 @@ import { ItemWalker } from './items.js';
 import { unknownName } from './set.js';
 
 /** A set with more items than this is left whole. */
-export const MAX_UNKNOWN_ITEMS = 4096;
+const MAX_UNKNOWN_ITEMS = 4096;
 
 const GROUP = 2;
 const UNIVERSAL_SET = 1;

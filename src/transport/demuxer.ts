@@ -4,12 +4,13 @@ import { type Notify, noticeOf, type ProblemCode } from '../base/problems.js';
 import type { Catalog } from '../klv/catalog.js';
 import type { KlvFrame } from '../klv/framer.js';
 import { hasKeyPrefix } from '../klv/key.js';
+import type { CounterStep } from './continuity.js';
 import { FramerPool, MetadataReader } from './metadata.js';
 import type { Observer } from './observer.js';
 import { PacketReader, type TsPacketSink } from './packet-reader.js';
 import { readPesHeader } from './pes-header.js';
 import { PMT_TABLE_ID, type Program, ProgramTables } from './programs.js';
-import { RecentPackets } from './recent.js';
+import type { RecentPackets } from './recent-packets.js';
 import { SectionAssembler } from './sections.js';
 import { Stream } from './stream.js';
 import { declaresKlv, isVideoType } from './stream-types.js';
@@ -29,8 +30,6 @@ export interface DemuxerListener {
 const PIDS = 0x2000;
 const METADATA_TABLE_ID = 0x06;
 const UNKNOWN = -1;
-/** The TS packets in a usual datagram. */
-const DATAGRAM = 7;
 /** Bits of the four header bytes, read as one number. */
 const ERROR = 0x800000;
 const UNIT_START = 0x400000;
@@ -168,71 +167,47 @@ export class Demuxer implements TsPacketSink {
       else this.continueUnit(stream, bytes, start, end, offset);
     }
     const isRead = stream.watched || stream.feeding || stream.sections || stream.partialHeader;
-    this.skippable[pid] = isRead || stream.repeat !== 'none' ? 0 : 1;
+    this.skippable[pid] = isRead || stream.continuity.state !== 'counting' ? 0 : 1;
   }
 
-  /**
-   * Follows the continuity counter (H.222.0, 2.4.3.3). False for a packet that has come before.
-   *
-   * - It stays once, with the same payload: a legal duplicate.
-   * - It stays with another payload, or again inside a PES: data from a muxer that does not count.
-   * - It goes back a little, to the payload that it had then: a datagram that the link repeats.
-   * - It skips: a loss, unless a discontinuity is flagged.
-   */
+  /** Acts on the continuity counter. False for a packet that has come before. */
   private continues(
     stream: Stream,
     header: number,
-    discontinuity: boolean,
+    isFlagged: boolean,
     bytes: Uint8Array,
     at: number,
     offset: number,
   ): boolean {
-    const { pid } = stream;
+    const { pid, continuity, sections } = stream;
+    const { recent } = continuity;
     const last = this.lastHeader[pid];
     const step = last === UNKNOWN ? 1 : (header - last) & COUNTER;
-    const read = stream.feeding || stream.sections !== undefined || (header & UNIT_START) !== 0;
-    // Only the starts of video PES are remembered, so the counter may have gone back before one comes.
-    const mayRepeat =
-      step > COUNTER - DATAGRAM ||
-      (stream.isVideo && stream.inRow < DATAGRAM && step !== 0) ||
-      (step === 0 && stream.repeat === 'datagram');
-    if (mayRepeat && read && !stream.sections && stream.recent?.repeats(bytes, at)) {
-      this.warn('repeat', 'TS packets come again, and are dropped', offset, pid);
-      this.clocks.troubles++;
-      stream.repeat = 'datagram';
-      stream.watched = false;
-      if (stream.isVideo) this.lastHeader[pid] = header;
-      return false;
-    }
-    this.lastHeader[pid] = header;
-    if (step === 0) {
-      const same = header === last && (!read || (stream.recent?.repeats(bytes, at) ?? true));
-      if (same && stream.repeat === 'none') {
-        stream.repeat = 'copy';
-        this.skippable[pid] = 0;
-        return false;
-      }
-      if (!discontinuity) this.warn('continuity', 'the continuity counter does not advance', offset, pid);
-      if (same && (stream.repeat === 'copy' || header & UNIT_START)) return false;
-      // A counter that was counting has come round, behind a loss.
-      if (stream.inRow > 1) this.clocks.troubles++;
-      stream.inRow = 0;
-      stream.repeat = 'stuck';
-    } else {
-      stream.repeat = 'none';
-      if (stream.inRow < 2 * DATAGRAM) stream.inRow++;
-      if (step !== 1 && !discontinuity) {
-        this.warn('continuity', `TS packets are lost: the continuity counter skips ${step - 1}`, offset, pid);
-        this.clocks.troubles++;
-        stream.inRow = 0;
-        this.lose(stream);
-      }
-    }
-    if (read) {
-      stream.recent ??= new RecentPackets();
-      if (stream.recent.note(bytes, at)) this.borrowing.push(stream.recent);
-    } else stream.recent?.forget(header & COUNTER);
+    const isStart = (header & UNIT_START) !== 0;
+    const isRead = stream.feeding || sections !== undefined || isStart;
+    let found: CounterStep;
+    if (isRead && !sections && continuity.isRepeat(step, stream.isVideo, bytes, at)) found = 'repeat';
+    else if (step !== 0) found = continuity.moves(step, isFlagged);
+    else found = continuity.stays(header === last && (!isRead || (recent.repeats(bytes, at) ?? true)), isStart);
+    if (found !== 'repeat' || stream.isVideo) this.lastHeader[pid] = header;
+    if (found !== 'next' && !this.recover(stream, found, step, isFlagged, offset)) return false;
+    if (!isRead) recent.forget(header & COUNTER);
+    else if (recent.note(bytes, at)) this.borrowing.push(recent);
     return true;
+  }
+
+  private recover(stream: Stream, found: CounterStep, step: number, isFlagged: boolean, offset: number): boolean {
+    const { pid } = stream;
+    if (found === 'skip' || found === 'round' || found === 'repeat') this.clocks.troubles++;
+    if (found === 'copy') this.skippable[pid] = 0;
+    else if (found === 'repeat') {
+      this.warn('repeat', 'TS packets come again, and are dropped', offset, pid);
+      stream.watched = false;
+    } else if (found === 'skip') {
+      this.warn('continuity', `TS packets are lost: the continuity counter skips ${step - 1}`, offset, pid);
+      this.lose(stream);
+    } else if (!isFlagged) this.warn('continuity', 'the continuity counter does not advance', offset, pid);
+    return found === 'skip' || found === 'stuck' || found === 'round';
   }
 
   private lose(stream: Stream | undefined): void {
@@ -335,11 +310,11 @@ export class Demuxer implements TsPacketSink {
           stream.carriage.packets++;
           if (frame.restored) stream.carriage.restoredKeys++;
           // Should the link repeat it, the copy may be sound.
-          if (frame.checksum === 'bad') stream.recent = undefined;
+          if (frame.checksum === 'bad') stream.continuity.recent.clear();
           listener.klv(frame);
         },
         damage: (code, message, offset) => {
-          stream.recent = undefined;
+          stream.continuity.recent.clear();
           // Teletext, subtitles and the like are searched too, and are no damage.
           const isKlv = stream.carriage.packets > 0 || code === 'limit' || declaresKlv(stream);
           if (isKlv && listener.wants(stream)) this.warn(code, message, offset, stream.pid);

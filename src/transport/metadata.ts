@@ -6,7 +6,7 @@ import type { Carriage } from './stream.js';
 import type { PesTiming } from './time/events.js';
 
 /** The most memory that unfinished KLV may take, for all PIDs together. */
-export const MAX_HELD = 64 * 2 ** 20;
+const MAX_HELD = 64 * 2 ** 20;
 const MAX_FRAMERS = 16_384;
 const CELL_HEADER = 5;
 /** A cell header, and enough of a key to recognise it. */

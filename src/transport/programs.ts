@@ -4,7 +4,7 @@ import { type Notify, noticeOf } from '../base/problems.js';
 import { buildSection } from './sections.js';
 import { pidAt } from './sync.js';
 
-export const PAT_TABLE_ID = 0;
+const PAT_TABLE_ID = 0;
 export const PMT_TABLE_ID = 2;
 
 export interface ProgramStream {
@@ -33,7 +33,7 @@ export interface ProgramListener {
 }
 
 /** Far more than any multiplex has; it bounds the memory that tables take. */
-export const MAX_PROGRAMS = 4096;
+const MAX_PROGRAMS = 4096;
 const MAX_SECTION_SIZE = 1024;
 const HEADER_SIZE = 8;
 const CRC_SIZE = 4;

@@ -1,6 +1,6 @@
+import { Continuity } from './continuity.js';
 import type { MetadataReader } from './metadata.js';
 import type { PesHeader } from './pes-header.js';
-import type { RecentPackets } from './recent.js';
 import type { SectionAssembler } from './sections.js';
 import type { PcrTrack } from './time/pcr.js';
 import type { Timeline } from './time/timeline.js';
@@ -58,12 +58,7 @@ export class Stream {
   watched = false;
   timeline: Timeline | undefined = undefined;
   pcr: PcrTrack | undefined = undefined;
-  /** Packets since its continuity counter last broke, up to a limit. */
-  inRow = 0;
-  /** To tell a repeated packet from a counter that is stuck. */
-  recent: RecentPackets | undefined = undefined;
-  /** What packets with an unchanged counter have been so far: none, the one legal copy, a repeated datagram, or data. */
-  repeat: 'none' | 'copy' | 'datagram' | 'stuck' = 'none';
+  readonly continuity = new Continuity();
 
   constructor(readonly pid: number) {}
 }

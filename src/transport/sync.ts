@@ -3,7 +3,7 @@ export const PACKET_SIZE = 188;
 export const NULL_PID = 0x1fff;
 
 /** Plain packets, M2TS with a 4-byte prefix, and DVB with 16 bytes of error correction. */
-export const STRIDES = [188, 192, 204];
+const STRIDES = [188, 192, 204];
 
 /** Whether a packet header could begin here: adaptation_field_control 0 is reserved. */
 export function looksLikeHeader(bytes: Uint8Array, at: number): boolean {

@@ -79,7 +79,7 @@ export class Clocks {
   /** Takes the header of a video PES. */
   readFrame(stream: Stream): void {
     const { pts, dts, offset, randomAccess } = stream.header;
-    if (pts === null || (this.tablesComplete && stream.program === null && stream.inRow < CREDIBLE)) return;
+    if (pts === null || (this.tablesComplete && stream.program === null && stream.continuity.inRow < CREDIBLE)) return;
     const frame = new ClockReading('video', stream, dts ?? pts, offset, pts, dts !== null, randomAccess);
     if (this.waits(stream)) this.hold(stream, stream.pid, frame.ticks, this.takeFrame.bind(this, frame));
     else this.takeFrame(frame);

@@ -2,6 +2,7 @@ import type { ProblemCode } from '../../base/problems.js';
 import { type ClockReading, type PesTiming, WAIT } from './events.js';
 import type { Lead } from './lead.js';
 import { StampClock } from './stamp-clock.js';
+import { StampLine } from './stamp-line.js';
 import {
   type Epoch,
   LATE,
@@ -14,12 +15,8 @@ import {
   WRAP,
 } from './ticks.js';
 
-/** A time stamp that is this near to a packet's place agrees with it. More is allowed where the stamps jitter. */
-const STAMP_TOLERANCE = 0.07 * TICKS_PER_SECOND;
 /** A PTS that stays the same for longer, while the time stamps or the video go on, is stuck. */
 const STUCK = 0.1 * TICKS_PER_SECOND;
-/** Time stamps that stray alike for this long have been set. */
-const MAX_STRAYING = 0.7 * TICKS_PER_SECOND;
 /** So many packets in a row with a useless PTS are a muxer's fault, and no damage. */
 const FAULT = 3;
 
@@ -63,13 +60,8 @@ export class Follower {
   /** Packets in a row whose PTS was not believed, and the first of them. */
   private refusals = 0;
   private refused: { timing: PesTiming; error: number } | undefined = undefined;
-  /** Stamp minus position, how much that jitters, and whether the stamps have kept to it since it was learnt. */
-  private offset = Number.NaN;
-  private jitter = 0;
-  private isSteady = true;
+  private readonly stamps = new StampLine();
   private lastStamp = Number.NaN;
-  /** Since which place the stamps have strayed by the same error, and how many did. */
-  private straying: { place: number; error: number; count: number } | undefined = undefined;
   /** Times the packets while the lead stands still at `pausedAt`. */
   private clock: StampClock | undefined = undefined;
   private pausedAt = Number.NaN;
@@ -77,7 +69,7 @@ export class Follower {
   constructor(private readonly guide: Guide) {}
 
   get hasStamps(): boolean {
-    return this.isSteady && !Number.isNaN(this.offset);
+    return this.stamps.isWitness;
   }
 
   /** See `Witnesses.stampError`. */
@@ -91,11 +83,11 @@ export class Follower {
     if (!this.hasStamps) return Number.NaN;
     const place = positionOf(last) + delay + this.advance;
     if (timing.ptsSource !== 'pes' || timing.pts === null || this.refusals >= FAULT)
-      return timing.stamp - this.offset - place;
+      return this.stamps.positionOf(timing.stamp) - place;
     // A stream that lags the lead is still on the old line for a while.
     const position = positionOf(timing.pts);
     return Math.abs(position - place) < Math.min(Math.abs(step) / 2, MAX_BUFFER)
-      ? timing.stamp - this.offset - position
+      ? this.stamps.positionOf(timing.stamp) - position
       : Number.NaN;
   }
 
@@ -136,7 +128,14 @@ export class Follower {
     this.refusals = 0;
   }
 
-  /** NaN for a PTS that is not to be believed. */
+  /**
+   * NaN for a PTS that is not to be believed. The cases, in turn:
+   *
+   * - It is stuck, or has long been far from the program's clock: a muxer's fault.
+   * - It lies where the stream's PTS usually do, or goes on as its time stamp does: sound.
+   * - The lead's next reading makes the same step: an outage or a join that this packet shows first.
+   * - The stream's next packet goes on from it: the muxer places them otherwise now. If not, it was damaged.
+   */
   private byPts(timing: PesTiming, pts: number, stamp: number, place: number, here: Epoch): number | typeof WAIT {
     const expected = place + this.advance;
     const old = this.era ?? here;
@@ -152,7 +151,7 @@ export class Follower {
     if (isFar && this.refusals >= FAULT) return Number.NaN;
     const isKnown = this.believed > 0 && this.refusals < FAULT && era === this.era;
     const hasStamp = this.hasStamps && !Number.isNaN(stamp);
-    const stampAgrees = isKnown && Math.abs(stamp - this.offset - position) <= NEAR;
+    const stampAgrees = isKnown && Math.abs(this.stamps.positionOf(stamp) - position) <= NEAR;
     const isSmooth = isKnown && step >= 0 && step <= this.pace.limit;
     if (stampAgrees ? step > -NEAR : isSmooth && !hasStamp) return this.believe(era, position, stamp);
 
@@ -170,7 +169,7 @@ export class Follower {
     const vote = this.guide.nextPes(timing);
     if (vote === WAIT) return WAIT;
     if (vote === null || vote.pts === null) {
-      return hasStamp && Math.abs(stamp - this.offset - expected) <= NEAR
+      return hasStamp && Math.abs(this.stamps.positionOf(stamp) - expected) <= NEAR
         ? Number.NaN
         : this.believe(era, position, stamp);
     }
@@ -192,14 +191,13 @@ export class Follower {
   }
 
   private believe(era: Epoch, position: number, stamp: number): number {
-    if (era !== this.era) this.forgetStamps();
-    this.era = era;
+    if (era !== this.era) this.enter(era);
     // The readings of a long pause must not come round to the anchor.
     if (position - era.position > WRAP / 4) [era.ticks, era.position] = [era.ticksAt(position), position];
     if (Number.isNaN(stamp)) return position;
-    const error = stamp - this.offset - position;
-    if (Math.abs(error) > NEAR) this.stray(error, position, false);
-    else this.learn(stamp - position, error);
+    const error = this.stamps.positionOf(stamp) - position;
+    if (Math.abs(error) > NEAR) this.stamps.stray(error, position, false);
+    else this.stamps.learn(stamp, position);
     return position;
   }
 
@@ -241,6 +239,14 @@ export class Follower {
     }
   }
 
+  /**
+   * Where the time stamp agrees with the packet's place, or there is none, the place counts. Otherwise:
+   *
+   * - The lead has stopped: the time stamps take over until it moves.
+   * - The lead's next reading begins another recording: the packet is the first of that.
+   * - Frames were lost or came late: the time stamp counts, if it lies between those that came.
+   * - Else the time stamp is at fault, or has been set.
+   */
   private byPlace(timing: PesTiming, sent: number, bare: number, here: Epoch): number | typeof WAIT {
     const { guide } = this;
     const place = bare + this.advance;
@@ -254,27 +260,27 @@ export class Follower {
         ? timing.pts
         : sent;
     if (this.clock && this.pausedAt === bare) return this.byClock(this.clock, stamp);
-    if (here !== this.era && !(this.era && this.era.index > here.index)) this.forgetStamps(here);
+    if (here !== this.era && !(this.era && this.era.index > here.index)) this.enter(here);
     if (Number.isNaN(stamp)) return place;
-    const byStamp = stamp - this.offset;
+    const byStamp = this.stamps.positionOf(stamp);
     const error = byStamp - place;
     let isTroubled = guide.lead.isTroubled(timing.troubles, bare);
-    const tolerance = Math.max(STAMP_TOLERANCE, 1.5 * this.jitter, isTroubled ? 0 : 1.25 * guide.lead.pace.usual);
+    const tolerance = Math.max(this.stamps.tolerance, isTroubled ? 0 : 1.25 * guide.lead.pace.usual);
     if (!(Math.abs(error) > tolerance)) {
-      this.learn(stamp - place, error);
+      this.stamps.learn(stamp, place);
       return place;
     }
     // While a large frame is sent, the PCR and the stamps go on without it.
     const pcrRun = timing.pcrElapsed - (timing.after?.pcrElapsed ?? 0);
     const isSuspect = isTroubled ? Math.abs(error) > LATE : error > pcrRun + tolerance;
     let latest = place + LATE;
-    if (isSuspect && this.isSteady) {
+    if (isSuspect && this.stamps.isSteady) {
       const next = guide.nextReading(timing);
       if (next === WAIT) return WAIT;
       if (next === null && error > 0) return this.pause(timing, stamp, byStamp, bare);
       if (next?.era && next.era !== here && Math.abs(error) > LATE) {
         // The first packet of the next recording.
-        this.forgetStamps(next.era);
+        this.enter(next.era);
         return guide.placeBehind(next) + this.advance;
       }
       latest = next ? guide.placeBehind(next) + this.advance + LATE : latest;
@@ -283,8 +289,11 @@ export class Follower {
         (next.troubles > timing.troubles || latest - LATE - place > Math.max(2 * guide.lead.pace.usual, error / 2));
     }
     const isUsable =
-      isTroubled && this.isSteady && byStamp >= place - Math.max(LATE, 4 * guide.lead.pace.limit) && byStamp <= latest;
-    return this.stray(error, place, isUsable) || !isUsable ? place : byStamp;
+      isTroubled &&
+      this.stamps.isSteady &&
+      byStamp >= place - Math.max(LATE, 4 * guide.lead.pace.limit) &&
+      byStamp <= latest;
+    return this.stamps.stray(error, place, isUsable) || !isUsable ? place : byStamp;
   }
 
   private pause(timing: PesTiming, stamp: number, byStamp: number, place: number): number {
@@ -298,39 +307,13 @@ export class Follower {
   private byClock(clock: StampClock, stamp: number): number {
     if (Number.isNaN(stamp)) return this.position;
     const position = (clock.lead(toMicroseconds(stamp)) * TICKS_PER_SECOND) / 1e6;
-    this.offset = stamp - position;
+    this.stamps.offset = stamp - position;
     return position;
   }
 
-  private learn(offset: number, error: number): void {
-    this.offset = Number.isNaN(error) ? offset : this.offset + error / 8;
-    this.jitter = Math.max(0.98 * this.jitter, Math.min(Math.abs(error) || 0, STAMP_TOLERANCE / 1.5 + this.jitter / 2));
-    this.isSteady ||= !Number.isNaN(error);
-    this.straying = undefined;
-  }
-
-  /** Notes a stamp that is off. True if it shows, with those before it, that the stamps have been set. */
-  private stray(error: number, place: number, isExcused: boolean): boolean {
-    const known = this.straying;
-    const isAlike = known !== undefined && Math.abs(error - known.error) <= 2 * STAMP_TOLERANCE;
-    const straying = isAlike ? known : { place, error, count: 0 };
-    this.straying = straying;
-    straying.count++;
-    if (!isExcused && Math.abs(error) <= NEAR)
-      this.jitter = Math.max(this.jitter, Math.min(Math.abs(error), 2 * this.jitter + STAMP_TOLERANCE));
-    if (isExcused ? straying.count < FAULT || place - straying.place < MAX_STRAYING : !known) return false;
-    // Stamps that are off by something else each time keep no step with the clock, and are no witness.
-    this.isSteady = isAlike;
-    this.offset += error;
-    this.straying = isAlike ? undefined : straying;
-    return true;
-  }
-
-  private forgetStamps(era = this.era): void {
+  private enter(era: Epoch): void {
     this.era = era;
-    this.offset = Number.NaN;
-    this.isSteady = true;
-    this.straying = undefined;
+    this.stamps.forget();
   }
 }
 

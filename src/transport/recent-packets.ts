@@ -27,6 +27,10 @@ export class RecentPackets {
     this.places[counter] = NONE;
   }
 
+  clear(): void {
+    this.places.fill(NONE);
+  }
+
   keep(): void {
     const { places, chunk, kept } = this;
     for (let counter = 0; chunk && counter < COUNTS; counter++) {
