@@ -21,7 +21,7 @@ if (process.argv.length === 2) {
     for (const command of DUMPS) await dumpWithOptions(command.split(' '));
     const { main } = load('./program.cjs');
     for (const command of COMMANDS) await main(command.split(' '));
-    // Bytecode is taken only under the flags that it was kept with, and `report` changes this one.
+    // Bytecode is taken only under the flags that it was kept with, and some commands change this one.
     require('node:v8').setFlagsFromString('--heap-growing-percent=0');
     for (const [path, script] of Object.entries(scripts)) {
       // The page is one string, which has no bytecode.

@@ -11,6 +11,7 @@ import { joinObservers, type Observer } from '../transport/observer.js';
 import { loadConfig } from './check-config.js';
 import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure } from './failure.js';
+import { keepHeapSmall } from './heap.js';
 import { Log, type LogLevel } from './log.js';
 import { logLevelOption, pidOption, programOption } from './options.js';
 import { scan } from './read.js';
@@ -41,8 +42,7 @@ function parseTiles(template: string): string {
 
 /** Reads a recording once, for both the check and the page. */
 export async function readFlight(name: string, options: PageOptions, onFrame?: Observer['frame']) {
-  // Thinning drops most of what was once kept. Left to itself, the heap grows to four times what is alive.
-  (await import('node:v8')).setFlagsFromString('--heap-growing-percent=40');
+  await keepHeapSmall();
   const log = new Log(options.logLevel);
   const select = selectStreams(options.pid, options.program);
   const sets = await setsFor(options);

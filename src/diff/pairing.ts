@@ -47,14 +47,34 @@ class Side {
   paired = 0;
   stamp = -Infinity;
   weight = 0;
-  readonly waiting = new Set<Waiting>();
+  private readonly filed = new Set<Waiting>();
   private readonly byKind = new Map<string, Map<number | null, Set<Waiting>>>();
+  /** As a rule its partner comes next, so the newest is filed only when another follows it. */
+  private newest: Waiting | undefined = undefined;
+
+  get count(): number {
+    return this.filed.size + (this.newest ? 1 : 0);
+  }
+
+  /** The oldest first. */
+  waiting(): Iterable<Waiting> {
+    this.fileNewest();
+    return this.filed;
+  }
 
   hold(entry: Waiting): void {
-    const { kind, timeStamp, weight } = entry.packet;
-    entry.weight = weight;
-    this.weight += weight;
-    this.waiting.add(entry);
+    this.fileNewest();
+    entry.weight = entry.packet.weight;
+    this.weight += entry.weight;
+    this.newest = entry;
+  }
+
+  private fileNewest(): void {
+    const entry = this.newest;
+    if (!entry) return;
+    const { kind, timeStamp } = entry.packet;
+    this.newest = undefined;
+    this.filed.add(entry);
     const byStamp = this.byKind.get(kind) ?? new Map<number | null, Set<Waiting>>();
     this.byKind.set(kind, byStamp.set(timeStamp, (byStamp.get(timeStamp) ?? new Set()).add(entry)));
   }
@@ -62,7 +82,11 @@ class Side {
   release(entry: Waiting): void {
     const { kind, timeStamp } = entry.packet;
     this.weight -= entry.weight;
-    this.waiting.delete(entry);
+    if (entry === this.newest) {
+      this.newest = undefined;
+      return;
+    }
+    this.filed.delete(entry);
     const byStamp = this.byKind.get(kind);
     const same = byStamp?.get(timeStamp);
     if (same?.delete(entry) && same.size === 0) byStamp?.delete(timeStamp);
@@ -71,10 +95,11 @@ class Side {
 
   /** The oldest that could be this packet's partner. */
   candidates({ kind, timeStamp }: Compared): Waiting[] {
-    const same = this.byKind.get(kind)?.get(timeStamp);
-    if (!same) return NONE;
+    const { newest } = this;
     const oldest: Waiting[] = [];
-    for (const entry of same) if (oldest.push(entry) === MAX_CANDIDATES) break;
+    for (const entry of this.byKind.get(kind)?.get(timeStamp) ?? NONE)
+      if (oldest.push(entry) === MAX_CANDIDATES) return oldest;
+    if (newest?.packet.kind === kind && newest.packet.timeStamp === timeStamp) oldest.push(newest);
     return oldest;
   }
 }
@@ -137,15 +162,15 @@ class Pairing {
     }
     side.hold(entry);
     // In batches, because finding a Set's first member is slow after many deletions.
-    if (side.waiting.size <= MAX_WAITING + ADRIFT && side.weight <= MAX_WAITING_BYTES) return;
-    for (const oldest of side.waiting) {
-      if (side.waiting.size <= MAX_WAITING && side.weight <= MAX_WAITING_BYTES) break;
+    if (side.count <= MAX_WAITING + ADRIFT && side.weight <= MAX_WAITING_BYTES) return;
+    for (const oldest of side.waiting()) {
+      if (side.count <= MAX_WAITING && side.weight <= MAX_WAITING_BYTES) break;
       this.settle(side, oldest);
     }
   }
 
   finish(): Diff {
-    for (const side of [this.a, this.b]) for (const entry of side.waiting) this.settle(side, entry);
+    for (const side of [this.a, this.b]) for (const entry of side.waiting()) this.settle(side, entry);
     const { unchanged, lost, added, changed, shifted } = this;
     const same = unchanged > 0 && lost.count + added.count + changed.count + shifted.count === 0;
     const fields = [...this.fields.values()].sort((x, y) => y.count - x.count);

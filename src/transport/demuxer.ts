@@ -54,6 +54,8 @@ export class Demuxer implements TsPacketSink {
   private readonly skippable = new Uint8Array(PIDS);
   /** Those that point into the chunk being read. */
   private readonly borrowing: RecentPackets[] = [];
+  /** Those whose table is not looked at when it comes again. */
+  private readonly settled = new Set<Stream>();
   private readonly reader: PacketReader;
   private readonly tables: ProgramTables;
   private readonly pool: FramerPool;
@@ -334,10 +336,15 @@ export class Demuxer implements TsPacketSink {
         this.metadataOf(stream).pushSection(section, this.clocks.begin(stream, null, offset), offset);
       else if (stream.carriage.sections > 0)
         this.warn('psi-crc', 'a metadata section fails its CRC', offset, stream.pid);
+      const isSettled = !this.observer.section && !this.observer.table && this.tables.isSettled(section, stream.pid);
+      if (isSettled) this.settled.add(stream);
+      return isSettled;
     });
   }
 
   private adopt(program: Program, offset: number): void {
+    for (const { sections } of this.settled) sections?.heed();
+    this.settled.clear();
     const streams = program.streams.map(({ pid, streamType, descriptors }) => {
       const stream = this.streamOf(pid);
       const declaredVideo = isVideoType(streamType) && stream.carriage.packets === 0;

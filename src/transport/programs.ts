@@ -62,6 +62,15 @@ export class ProgramTables {
     return this.listed.size > 0 && [...this.listed.keys()].every((number) => this.programs.has(number));
   }
 
+  /** Whether the section is in force already, so that a repeat changes nothing until a PMT does. */
+  isSettled(section: Uint8Array, pid: number): boolean {
+    const key = keyOf(section, pid);
+    return (
+      equal(this.known.get(key)?.sound, section) &&
+      (pid === 0 || (this.listed.get(key) === pid && this.programs.get(key)?.pmtPid === pid))
+    );
+  }
+
   read(section: Uint8Array, pid: number, offset: number): void {
     const tableId = section[0];
     if (tableId !== (pid === 0 ? PAT_TABLE_ID : PMT_TABLE_ID)) return;
@@ -71,7 +80,7 @@ export class ProgramTables {
       return;
     }
     const number = pid === 0 ? null : (section[3] << 8) | section[4];
-    const key = number ?? -1 - section[6];
+    const key = keyOf(section, pid);
     const known = this.known.get(key) ?? {};
     const isKnown = equal(known.sound, section);
     const repeat = isKnown && (number === null || this.programs.get(number)?.pmtPid === pid);
@@ -146,6 +155,9 @@ export class ProgramTables {
     this.listener.program(program, offset);
   }
 }
+
+/** A PMT by its program, and a PAT by its section's number, below 0. */
+const keyOf = (section: Uint8Array, pid: number) => (pid === 0 ? -1 - section[6] : (section[3] << 8) | section[4]);
 
 function equal(known: Uint8Array | undefined, section: Uint8Array): boolean {
   return known?.length === section.length && sameBytes(known, 0, section, 0, section.length);

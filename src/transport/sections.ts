@@ -1,4 +1,4 @@
-import { concat, wordBytes } from '../base/bytes.js';
+import { concat, sameInViews, viewOf, wordBytes } from '../base/bytes.js';
 import { crc32 } from '../base/checksums.js';
 import { bigEndian } from '../klv/ber.js';
 
@@ -9,9 +9,15 @@ const NOTHING: Uint8Array = new Uint8Array(0);
 export class SectionAssembler {
   private open = NOTHING;
   private openOffset = 0;
+  /** The start of a payload that needs no look when it comes again: a pointer field, one section, and a stuffing byte. */
+  private ignored: DataView | undefined = undefined;
+  private ignoredSize = 0;
 
-  /** `section` is a view that holds only during the call. Its CRC is not yet checked. */
-  constructor(private readonly onSection: (section: Uint8Array, offset: number) => void) {}
+  /**
+   * `section` is a view that holds only during the call. Its CRC is not yet checked. If `onSection` gives true, it may
+   * be spared the same section until `heed` is called.
+   */
+  constructor(private readonly onSection: (section: Uint8Array, offset: number) => unknown) {}
 
   /** `offset` is that of the TS packet whose payload is `bytes[start..end)`. */
   push(bytes: Uint8Array, start: number, end: number, unitStart: boolean, offset: number): void {
@@ -19,6 +25,9 @@ export class SectionAssembler {
       this.resume(bytes, start, end);
       return;
     }
+    const { ignored } = this;
+    if (ignored && start + this.ignoredSize <= end && sameInViews(ignored, 0, viewOf(bytes), start, this.ignoredSize))
+      return;
     let at = Math.min(start + 1 + bytes[start], end);
     this.resume(bytes, start + 1, at);
     this.reset();
@@ -29,14 +38,22 @@ export class SectionAssembler {
         this.openOffset = offset;
         return;
       }
-      this.onSection(bytes.subarray(at, at + size), offset);
+      const mayIgnore = this.onSection(bytes.subarray(at, at + size), offset) === true && at === start + 1;
       at += size;
+      if (!mayIgnore || at >= end || bytes[at] !== STUFFING) continue;
+      this.ignored = new DataView(bytes.slice(start, at + 1).buffer);
+      this.ignoredSize = at + 1 - start;
     }
+  }
+
+  heed(): void {
+    this.ignored = undefined;
   }
 
   /** Forgets an unfinished section, as after a lost packet. */
   reset(): void {
     this.open = NOTHING;
+    this.heed();
   }
 
   private resume(bytes: Uint8Array, start: number, end: number): void {

@@ -15,6 +15,7 @@ import { dump, type PipelineFor } from '../dump.js';
 import { attempt, dumpEach } from '../dump-each.js';
 import { addFormatOptions, type FormatFlags, formatOf, RECORD_FORMATS, showsState } from '../dump-formats.js';
 import { Failure } from '../failure.js';
+import { keepHeapSmall } from '../heap.js';
 import { Log } from '../log.js';
 import {
   addLiveOptions,
@@ -136,6 +137,7 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     merge: flags.merge || showsState(format),
     paths: flags.fields && fieldPaths(flags.fields, sets),
   };
+  if (showsState(format)) await keepHeapSmall();
   const interrupt = new Interrupt();
   const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, sets);
 

@@ -14,7 +14,7 @@ export interface Opened {
 
 /** From this size on, it pays to let another thread copy the next chunk meanwhile. Each handover takes its time. */
 const LARGE = 64 * 2 ** 20;
-const AHEAD = 2 * CHUNK_SIZE;
+
 /** Synchronous reads start the soonest, but timers and signals need a turn now and then. */
 const CHUNKS_PER_TURN = 32;
 
@@ -36,7 +36,7 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   else {
     // Node's threads take turns, and each finds its cache cold. A command has the process to itself, and needs one.
     if (options.blocking) process.env.UV_THREADPOOL_SIZE ??= '1';
-    chunks = readAhead(fd);
+    chunks = readAhead(fd, stats.size < 4 * LARGE ? CHUNK_SIZE / 2 : 2 * CHUNK_SIZE);
   }
   const input: Opened = {
     size: stats.isFile() && !follows ? stats.size : undefined,
@@ -66,8 +66,8 @@ async function* readChunks(fd: number, isFile: boolean): AsyncGenerator<Uint8Arr
 }
 
 /** Without blocking: one buffer is filled while the other is in use. */
-async function* readAhead(fd: number): AsyncGenerator<Uint8Array> {
-  const buffers = [new Uint8Array(AHEAD), new Uint8Array(AHEAD)];
+async function* readAhead(fd: number, chunkSize: number): AsyncGenerator<Uint8Array> {
+  const buffers = [new Uint8Array(chunkSize), new Uint8Array(chunkSize)];
   let next = readLater(fd, buffers[0]);
   try {
     for (let turn = 0, size = await next; size !== 0; turn ^= 1, size = await next) {
