@@ -43,7 +43,7 @@ const SIGNATURES: [InputKind, number, number[]][] = [
 /** A key may lie in the tail of a TS packet, so it means bare KLV only if no packet begins this soon after it. */
 const KEY_DOUBT = 256;
 /** Longer than any first packet that is worth waiting for. */
-const FIRST_PACKET = 2048;
+const FIRST_PACKET = 16_384;
 
 /** Tells MPEG-TS from bare KLV by the bytes, after any amount of garbage, in the same way however they are cut. */
 export class Recogniser {
@@ -102,6 +102,9 @@ export class Recogniser {
     if (bytes.length <= KEY_SIZE || valueStartAt(bytes, KEY_SIZE) > bytes.length) return undefined;
     const end = valueStartAt(bytes, KEY_SIZE) + lengthAt(bytes, KEY_SIZE);
     if (end > FIRST_PACKET) return false;
-    return end > bytes.length ? undefined : verify(this.catalog.find(bytes, 0), bytes, 0, end) === 'ok';
+    const set = this.catalog.find(bytes, 0);
+    if (set) return end > bytes.length ? undefined : verify(set, bytes, 0, end) === 'ok';
+    // Under an unknown key there may be anything, TS packets too. It is sound if the next key follows.
+    return end > PACKET_SIZE && (end + 4 > bytes.length ? undefined : hasKeyPrefix(bytes, end, bytes.length));
   }
 }

@@ -82,6 +82,15 @@ test('a sound packet of an unknown key is not searched for keys', () => {
   expect([records.map(({ standard }) => standard), codes]).toEqual([Array(30).fill(null), []]);
 });
 
+test.each([154, 1316, 5640])('nor is bare KLV whose packets hold %i bytes of a transport stream', (size) => {
+  const [key, inner] = [fromHex('060E2B34010101010F0108000F0F0F0F'), buildRecording()];
+  const packets = [0, 1, 2, 3].map((n) =>
+    concat([key, encodeBerLength(size), inner.subarray(n * size, (n + 1) * size)]),
+  );
+  const { records, codes } = demux(concat(packets));
+  expect([records.map(({ standard }) => standard), codes]).toEqual([Array(4).fill(null), []]);
+});
+
 test('key bytes that FFmpeg dropped are restored for a set without a checksum', () => {
   const security = fromHex('060E2B34020301010E01030302000000 0A 010101 020101 1602000C');
   const { records } = demux(buildRecording({ edit: () => security.subarray(5) }));

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { anyFlight, randomFrom, score, TRIALS } from '../../scripts/simulate/link.js';
+import { anyFlight, bytesOf, randomFrom, score, TRIALS } from '../../scripts/simulate/link.js';
+import { klvdump } from '../support/cli.js';
 
 const SEEDS = 6;
 
@@ -20,5 +21,18 @@ test.each(Object.keys(TRIALS).map((name, kind) => [name, kind]))(
       expect(sound).toBeGreaterThan(100);
       expect(mistimed).toBeLessThanOrEqual(carriage === 'sync' ? 0 : 0.005 * sound);
     }
+  },
+);
+
+test.each(['2% reordered', '2% duplicated', 'an outage of 2 to 30 s'])(
+  'check takes this for no jump of the clock: %s',
+  (name) => {
+    const bytes = bytesOf(
+      TRIALS[name]({ seconds: 30, rate: 30, klvRate: 10, video: { frameBytes: 60 } }, randomFrom(1)),
+    );
+    const rules = JSON.parse(klvdump(['check', '-', '--format', 'json'], bytes).stdout).files[0].findings.map(
+      ({ rule }) => rule,
+    );
+    expect([rules.includes('continuity'), rules.includes('clock-jump')]).toEqual([true, false]);
   },
 );

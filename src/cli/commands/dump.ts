@@ -137,7 +137,7 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     merge: flags.merge || showsState(format),
     paths: flags.fields && fieldPaths(flags.fields, sets),
   };
-  if (showsState(format)) await keepHeapSmall();
+  if (showsState(format) || flags.perFrame || flags.interpolate) await keepHeapSmall();
   const interrupt = new Interrupt();
   const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, sets);
 

@@ -69,7 +69,7 @@ async function* readChunks(fd: number, isFile: boolean): AsyncGenerator<Uint8Arr
 async function* readAhead(fd: number, chunkSize: number): AsyncGenerator<Uint8Array> {
   const buffers = [new Uint8Array(chunkSize), new Uint8Array(chunkSize)];
   // The first is small, so that work begins while the second's memory is being mapped.
-let next = readLater(fd, buffers[0].subarray(0, chunkSize / 16));
+  let next = readLater(fd, buffers[0].subarray(0, chunkSize / 16));
   try {
     for (let turn = 0, size = await next; size !== 0; turn ^= 1, size = await next) {
       next = readLater(fd, buffers[turn ^ 1]);

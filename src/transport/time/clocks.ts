@@ -63,7 +63,7 @@ export class Clocks {
 
   readPcr(stream: Stream, ticks: number, flagged: boolean, offset: number): void {
     stream.pcr ??= this.newPcrTrack(stream.pid);
-    stream.pcr.read(ticks, flagged, offset);
+    stream.pcr.read(ticks, flagged, offset, this.troubles);
     const { step, isBack } = stream.pcr;
     this.observer.pcr?.(stream.pid, ticks, step / TICKS_PER_SECOND, offset);
     if (this.waits(stream))

@@ -14,20 +14,24 @@ export class PcrTrack {
   /** Whether it lies behind the one before. */
   isBack = false;
   private last = Number.NaN;
+  private troubles = 0;
   private suspect: { ticks: number; flagged: boolean; offset: number } | undefined = undefined;
   private readonly pace = new Pace();
 
   constructor(private readonly listener: PcrListener) {}
 
-  read(ticks: number, flagged: boolean, offset: number): void {
+  /** `troubles` counts the losses and the late packets so far. */
+  read(ticks: number, flagged: boolean, offset: number, troubles: number): void {
     let step = ticksBetween(ticks, this.last) || 0;
     const { suspect } = this;
     this.suspect = undefined;
     if (suspect) {
       const leap = ticksBetween(suspect.ticks, this.last);
       const since = ticksBetween(ticks, suspect.ticks);
+      // A late datagram holds several.
+      const isLate = leap < 0 && leap >= -LATE && !suspect.flagged && troubles !== this.troubles;
       // It goes on from the suspect, and is no nearer to what came before that.
-      if (since >= 0 && since <= Math.abs(step)) {
+      if (since >= 0 && since <= Math.abs(step) && !isLate) {
         this.listener.leap(leap, suspect.flagged, suspect.offset);
         if (leap > 0 && leap <= MAX_BUFFER) this.pace.note(leap);
         this.last = suspect.ticks;
@@ -43,6 +47,7 @@ export class PcrTrack {
       this.step = step;
       this.elapsed += step;
       this.last = ticks;
+      this.troubles = troubles;
     }
   }
 }

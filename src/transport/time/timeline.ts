@@ -300,8 +300,9 @@ export class Timeline implements Guide, Witnesses {
     }
     let delay = frame === this.first ? this.delay : (era?.positionOf(frame.pts) ?? 0) - position;
     if (delay < 0 || delay > Math.max(TICKS_PER_SECOND, 2 * this.delay, 17 * this.lead.pace.usual)) {
+      const fault = delay < 0 ? 'before' : `${shownSeconds(delay)} after`;
       if (frame.verdict !== 'stray')
-        this.notify('clock-damage', `a frame's PTS is ${shownSeconds(delay)} off its DTS, and is not believed`, frame);
+        this.notify('clock-damage', `a frame's PTS is ${fault} its DTS, and is not believed`, frame);
       delay = frame.hasDts ? this.delay : 0;
     }
     if (!this.listener.frame) return;
