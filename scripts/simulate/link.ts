@@ -7,7 +7,7 @@ import { throughStages } from '../../src/flight/stages/index.js';
 import { readPesHeader } from '../../src/transport/pes-header.js';
 import { payloadStart, pidAt } from '../../src/transport/sync.js';
 import { ticksBetween, WRAP } from '../../src/transport/time/ticks.js';
-import { type Flight, muxFlight, packetAt } from './mux.js';
+import { FIRST_PTS, type Flight, muxFlight, packetAt } from './mux.js';
 
 const VIDEO = 0x101;
 const KLV = 0x102;
@@ -44,7 +44,7 @@ export function randomFrom(seed: number): () => number {
 
 /** The flight as it leaves the aircraft. Its true time begins at `origin`. */
 export function transmit(flight: Flight, origin = 0): Sent[] {
-  const { rate = 10, klvRate = rate, firstPts = 126_000 } = flight;
+  const { rate = 10, klvRate = rate, firstPts = FIRST_PTS } = flight;
   const header = { streamId: 0, length: 0, aligned: false, pts: null, dts: null, randomAccess: false, offset: 0 };
   let [frames, packets, at] = [0, 0, origin];
   return [...muxFlight(flight)].flatMap((run) => {
@@ -165,7 +165,7 @@ const over =
 /** The flight in two halves. The second goes on `gap` seconds later, and may begin with any TS packet. */
 function outage(gap: (random: () => number) => number): Trial {
   return (flight, random) => {
-    const { seconds = 0, firstPts = 0 } = flight;
+    const { seconds = 0, firstPts = FIRST_PTS } = flight;
     const from = seconds / 2 + Math.round(gap(random));
     const later = transmit(
       { ...flight, seconds: seconds / 2, from, firstPts: (firstPts + from * 90_000) % WRAP },
@@ -205,6 +205,6 @@ export function anyFlight(carriage: 'sync' | 'async', seconds: number, random: (
     rate: pick(25, 30, 60),
     klvRate: pick(1, 5, 10, 30, 60),
     video: { bFrames: pick(true, false), gop: pick(12, 30, 90), frameBytes: pick(60, 400, 1500) },
-    firstPts: pick(126_000, 4e9, WRAP - Math.round(90_000 * seconds * random())),
+    firstPts: pick(FIRST_PTS, 4e9, WRAP - Math.round(90_000 * seconds * random())),
   };
 }

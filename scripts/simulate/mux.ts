@@ -6,6 +6,8 @@ import { buildCell, buildPes, klvStream, Packetizer } from '../../src/transport/
 import { buildPat, buildPmt } from '../../src/transport/programs.js';
 import { fieldsAt } from './orbit.js';
 
+export const FIRST_PTS = 126_000;
+
 export interface Video {
   /** Whether frames are sent as I, P, B, P, B... */
   bFrames?: boolean;
@@ -52,7 +54,7 @@ function madeUpFrame(size: number, isKey: boolean): Uint8Array {
 
 /** The recording, as runs of whole TS packets. */
 export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
-  const { seconds = 3, rate = 10, carriage = 'sync', video = {}, firstPts = 126_000, program = 1 } = flight;
+  const { seconds = 3, rate = 10, carriage = 'sync', video = {}, firstPts = FIRST_PTS, program = 1 } = flight;
   const { pmt: pmtPid = 0x100, video: videoPid = 0x101, klv: klvPid = 0x102 } = flight.pids ?? {};
   const { bFrames = false, gop = rate, frameBytes = 400, frame } = video || {};
   const none = new Uint8Array(0);
