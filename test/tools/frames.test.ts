@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { Scanner } from '../../src/flight/scanner.js';
 import { FrameReader } from '../../src/video/frames.js';
-import { scratch } from '../support/cli.js';
+import { klvdump, scratch } from '../support/cli.js';
 
 const path = scratch();
 
@@ -48,3 +48,11 @@ test
   'frames and key frames agree with ffprobe: %s',
   (name) => expectSameFrames(`${PUBLIC}/${name}.ts`, name === 'aphill-h264' ? 2 : 1),
 );
+
+test('a gap in video of a variable rate, whose frames are decoded before it, is no damage', () => {
+  const options =
+    '-v error -f lavfi -i testsrc=s=160x96:d=8 -vf select=not(between(t\\,2\\,5)) -fps_mode vfr -pix_fmt yuv420p -c:v libx264';
+  execFileSync('ffmpeg', [...options.split(' '), path('gap.ts')]);
+  expectSameFrames(path('gap.ts'));
+  expect(klvdump(['info', path('gap.ts'), '--format', 'json']).records[0].errors).toEqual({});
+});

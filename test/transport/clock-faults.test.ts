@@ -109,6 +109,15 @@ describe("the KLV's PTS", () => {
   });
 });
 
+test('KLV that comes in a bunch ahead of a gap in the video does not make that gap a join', () => {
+  const units = listUnits({ carriage: 'async', seconds: 10 });
+  const last = units.find(({ pid, index }) => pid === VIDEO && index === 30);
+  const moved = changed(units, VIDEO, (unit) =>
+    unit.index === 61 ? [last, unit] : unit.index < 30 || unit.index > 61 ? unit : [],
+  );
+  expect(read(moved).times.slice(61)).toEqual(tenths(39, 61));
+});
+
 test('where the PCR stands still, the time stamps count', () => {
   const units = listUnits({ carriage: 'async', video: false });
   const first = units.find(({ pid }) => pid === KLV).bytes.subarray(6, 12);

@@ -81,13 +81,14 @@ export class Follower {
     delay: number,
   ): number {
     if (!this.hasStamps) return Number.NaN;
+    const { furthest } = this.guide.lead;
     const place = positionOf(last) + delay + this.advance;
     if (timing.ptsSource !== 'pes' || timing.pts === null || this.refusals >= FAULT)
-      return this.stamps.positionOf(timing.stamp) - place;
+      return this.stamps.errorOf(timing.stamp, place, furthest);
     // A stream that lags the lead is still on the old line for a while.
     const position = positionOf(timing.pts);
     return Math.abs(position - place) < Math.min(Math.abs(step) / 2, MAX_BUFFER)
-      ? this.stamps.positionOf(timing.stamp) - position
+      ? this.stamps.errorOf(timing.stamp, position, furthest)
       : Number.NaN;
   }
 

@@ -98,7 +98,7 @@ export class Lead {
     // Frames come steadily, so with nothing lost even a small leap needs the PCR to bear it out.
     const reach = reading.source === 'video' && isUntroubled && usual > 0 ? Math.max(MAX_JITTER, 2.5 * usual) : limit;
     if (step >= 0 && step <= reach + idle + slack) {
-      if (reading.source === 'video' && slack === 0 && step > limit + MAX_LOSS && idle > step / 2)
+      if (reading.source === 'video' && slack === 0 && usual > 0 && step > limit + MAX_LOSS && idle > step / 2)
         this.witnesses.resumed(reading, step);
       this.advance(reading, step, slack === 0);
     } else if (step < 0 && step >= -slack) this.advance(reading, step, false);

@@ -5,6 +5,8 @@ const TOLERANCE = 0.07 * TICKS_PER_SECOND;
 /** Time stamps that stray alike for this long, and so many of them, have been set. */
 const MAX_STRAYING = 0.7 * TICKS_PER_SECOND;
 const STRAYS = 3;
+/** For this long, stamps that seem to have been set may only have come in a bunch. */
+const PROBATION = 3 * TICKS_PER_SECOND;
 
 /** How one stream's time stamps run beside the timeline, so that a stamp can tell a position. All is in ticks. */
 export class StampLine {
@@ -16,6 +18,10 @@ export class StampLine {
   /** Since which place the stamps have strayed by the same error, and how many did. */
   private straying: { place: number; error: number; count: number } | undefined = undefined;
 
+  /** The place at which the offset was last changed, and what it had been for long before that. */
+  private changedAt = -Infinity;
+  private former = Number.NaN;
+
   get isWitness(): boolean {
     return this.isSteady && !Number.isNaN(this.offset);
   }
@@ -26,6 +32,13 @@ export class StampLine {
 
   positionOf(stamp: number): number {
     return stamp - this.offset;
+  }
+
+  /** By how much a stamp is later than this position. `place` is where the timeline stands. */
+  errorOf(stamp: number, position: number, place: number): number {
+    const error = stamp - this.offset - position;
+    const formerError = place - this.changedAt <= PROBATION ? stamp - this.former - position : Number.NaN;
+    return Math.abs(formerError) < Math.abs(error) ? formerError : error;
   }
 
   /** Notes a stamp that agrees with its packet's position, or is the first. */
@@ -52,6 +65,8 @@ export class StampLine {
     if (isExcused ? straying.count < STRAYS || place - straying.place < MAX_STRAYING : !known) return false;
     // Stamps that are off by something else each time keep no step with the clock, and are no witness.
     this.isSteady = isAlike;
+    if (place - this.changedAt > PROBATION) this.former = this.offset;
+    this.changedAt = place;
     this.offset += error;
     this.straying = isAlike ? undefined : straying;
     return true;
@@ -59,7 +74,7 @@ export class StampLine {
 
   /** Another recording begins. */
   forget(): void {
-    this.offset = Number.NaN;
+    this.offset = this.former = Number.NaN;
     this.isSteady = true;
     this.straying = undefined;
   }

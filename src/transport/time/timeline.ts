@@ -2,8 +2,8 @@ import { type Notify, noticeOf, type ProblemCode } from '../../base/problems.js'
 import type { Stream } from '../stream.js';
 import { ClockReading, PesTiming, type TimedFrame, type TimeEvent, WAIT } from './events.js';
 import { Follower, type Guide } from './follower.js';
+import { findOrigin, framesIn, isAfterGap, MAX_DELAY } from './frame-times.js';
 import { Lead, type Witnesses } from './lead.js';
-import { findOrigin, framesIn } from './origin.js';
 import { MAX_BUFFER, NEAR, shownSeconds, TICKS_PER_SECOND, ticksBetween, toSeconds } from './ticks.js';
 
 /** How long an event waits at most, in ticks of stream, and how many may wait behind it. */
@@ -42,6 +42,8 @@ export class Timeline implements Guide, Witnesses {
   private delay = 0;
   private first: ClockReading | undefined = undefined;
   private last: ClockReading | undefined = undefined;
+  /** The last PTS of a frame that was believed. */
+  private shownPts = Number.NaN;
   private rivals = 0;
   private announced = false;
   private pcr = Number.NaN;
@@ -247,8 +249,7 @@ export class Timeline implements Guide, Witnesses {
     if (!this.started && !this.start(event)) return false;
     if (event instanceof PesTiming) return !this.started || this.judgePes(event);
     if (!this.lead.judge(event, this.queue, 0, this.forced)) return false;
-    if (event.source === 'video' && event.verdict !== 'repeat') this.show(event);
-    return true;
+    return event.source !== 'video' || event.verdict === 'repeat' || this.show(event);
   }
 
   /** Finds where the axis begins. True also for a packet that there is no clock for, which is then settled. */
@@ -291,7 +292,8 @@ export class Timeline implements Guide, Witnesses {
     return false;
   }
 
-  private show(frame: ClockReading): void {
+  /** False while the frame's PTS is in doubt. */
+  private show(frame: ClockReading): boolean {
     const { position, era } = frame;
     if (frame.stream !== this.first?.stream && this.first?.source !== 'video') {
       // The video has come after all, too late to be where time begins.
@@ -299,19 +301,25 @@ export class Timeline implements Guide, Witnesses {
       this.delay = Math.max(0, Math.min(ticksBetween(frame.pts, frame.ticks), NEAR));
     }
     let delay = frame === this.first ? this.delay : (era?.positionOf(frame.pts) ?? 0) - position;
-    if (delay < 0 || delay > Math.max(TICKS_PER_SECOND, 2 * this.delay, 17 * this.lead.pace.usual)) {
+    const { usual } = this.lead.pace;
+    const isLong = delay > Math.max(TICKS_PER_SECOND, 2 * this.delay, MAX_DELAY * usual);
+    const isSound = isLong ? isAfterGap(frame, this.shownPts, this.queue, usual, this.forced) : delay >= 0;
+    if (isSound === WAIT) return false;
+    if (isSound) this.shownPts = frame.pts;
+    else {
       const fault = delay < 0 ? 'before' : `${shownSeconds(delay)} after`;
       if (frame.verdict !== 'stray')
         this.notify('clock-damage', `a frame's PTS is ${fault} its DTS, and is not believed`, frame);
       delay = frame.hasDts ? this.delay : 0;
     }
-    if (!this.listener.frame) return;
+    if (!this.listener.frame) return true;
     frame.time = toSeconds(position + delay - this.origin);
     frame.decodeTime = toSeconds(position - this.origin);
     frame.place = toSeconds(position + this.delay - this.origin);
     frame.soundPts = era?.ticksAt(position + delay) ?? frame.pts;
     frame.epoch = era?.index ?? 0;
     this.listener.frame(frame);
+    return true;
   }
 
   private judgePes(timing: PesTiming): boolean {

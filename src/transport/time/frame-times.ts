@@ -1,8 +1,13 @@
 import { ClockReading, type TimeEvent, WAIT } from './events.js';
 import { MAX_BUFFER, TICKS_PER_SECOND, ticksBetween, wrapped } from './ticks.js';
 
-/** The first frame is judged by this many, itself included. */
+// Judges the frames whose times no earlier one vouches for: the first of all, and the first behind a gap.
+
+/** Frames are shown at most so many steps after they are decoded. */
+export const MAX_DELAY = 17;
+/** A frame is judged by this many. */
 const JURY = 5;
+const MAX_GAP = 600 * TICKS_PER_SECOND;
 const TOLERANCE = 0.1 * TICKS_PER_SECOND;
 
 /** The first frame's DTS, and its PTS minus that, as they were before any damage. */
@@ -15,7 +20,7 @@ const delayOf = ({ pts, ticks }: ClockReading) => ticksBetween(pts, ticks);
 const median = (values: number[]) => values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
 /** Frames are shown a whole number of steps after they are decoded. */
 const isWholeSteps = (delay: number, step: number) =>
-  delay >= 0 && delay <= 17 * step && Math.abs(delay - step * Math.round(delay / step)) <= 4;
+  delay >= 0 && delay <= MAX_DELAY * step && Math.abs(delay - step * Math.round(delay / step)) <= 4;
 
 /** All of `time` hangs on the first frame, so it counts only once the PCR or the next frames bear it out. */
 export function findOrigin(frames: readonly ClockReading[], forced: boolean): Origin | typeof WAIT {
@@ -46,6 +51,27 @@ export function findOrigin(frames: readonly ClockReading[], forced: boolean): Or
     if (isWholeSteps(mended, usual)) return { ticks, delay: mended };
   }
   return { ticks, delay: Math.min(usual, longest) };
+}
+
+/**
+ * Whether a PTS that is far behind its DTS is sound. Where a variable rate leaves a gap, the frames behind it are still
+ * decoded before it, and then the PTS of their neighbours are as late. `earlier` is the last that was believed.
+ */
+export function isAfterGap(
+  frame: ClockReading,
+  earlier: number,
+  ahead: readonly TimeEvent[],
+  step: number,
+  forced: boolean,
+): boolean | typeof WAIT {
+  const isAsLate = (pts: number) => ticksBetween(pts, frame.pts) >= -JURY * step;
+  if (frame.verdict === 'stray' || ticksBetween(frame.pts, frame.ticks) > MAX_GAP) return false;
+  if (isAsLate(earlier)) return true;
+  const jury = framesIn(ahead);
+  const witnesses = jury.filter(({ pts }) => isAsLate(pts)).length;
+  // One witness may be damaged too.
+  if (witnesses >= 2) return true;
+  return jury.length < JURY && !forced ? WAIT : jury.length > 0 && witnesses === jury.length;
 }
 
 /** Some muxers send B-frames with no DTS at all. */
