@@ -1,6 +1,7 @@
 import type { KlvPacket } from './packet.js';
 
 const REMEMBERED = 32;
+const FACTS = 5;
 /** A repeat comes within this many microseconds of its stream's latest packet, or within this many bytes of its own. */
 const MAX_LATE = 0.5e6;
 const MAX_DISTANCE = 6 * 1316;
@@ -10,19 +11,20 @@ const MAX_DISTANCE = 6 * 1316;
  * that sends the same packet again, and a recording that is joined to its own copy, are no such repeats.
  */
 export class Repeats {
-  /** Of each recent packet: its time stamp, a digest of the rest, the count of troubles then, and its offset. */
-  private readonly recent = new Float64Array(4 * REMEMBERED).fill(Number.NaN);
+  /** Of each recent packet: its time stamp, a digest of the rest, the count of troubles then, its offset and its PTS. */
+  private readonly recent = new Float64Array(FACTS * REMEMBERED).fill(Number.NaN);
   private count = 0;
   private latest = -Infinity;
 
   isRepeat({ bytes, start, end, timeStamp, offset }: KlvPacket, pts: number | null, troubles: number): boolean {
     if (timeStamp === null) return false;
     const { recent } = this;
-    const digest = (pts ?? 0) + 2 ** 33 * (((bytes[end - 2] << 8) | bytes[end - 1]) + 65_536 * ((end - start) & 7));
+    const digest = ((bytes[end - 2] << 8) | bytes[end - 1]) + 65_536 * (end - start);
     if (timeStamp <= this.latest) {
       let [copies, isDue] = [0, false];
-      for (let at = 0; at < recent.length; at += 4) {
-        if (recent[at] !== timeStamp || recent[at + 1] !== digest) continue;
+      for (let at = 0; at < recent.length; at += FACTS) {
+        if (recent[at] !== timeStamp || recent[at + 1] !== digest || !isSamePts(recent[at + 4], pts ?? Number.NaN))
+          continue;
         copies++;
         isDue =
           recent[at + 2] !== troubles &&
@@ -35,12 +37,16 @@ export class Repeats {
         this.latest = timeStamp;
       }
     }
-    const at = 4 * (this.count++ % REMEMBERED);
+    const at = FACTS * (this.count++ % REMEMBERED);
     recent[at] = timeStamp;
     recent[at + 1] = digest;
     recent[at + 2] = troubles;
     recent[at + 3] = offset;
+    recent[at + 4] = pts ?? Number.NaN;
     this.latest = this.latest - timeStamp > 20 * MAX_LATE ? timeStamp : Math.max(this.latest, timeStamp);
     return false;
   }
 }
+
+/** No checksum guards a PTS, so one copy's may have a flipped bit, or have gone with its flag. */
+const isSamePts = (a: number, b: number) => !(Math.abs(a - b) > 0) || Number.isInteger(Math.log2(Math.abs(a - b)));

@@ -137,6 +137,11 @@ test('a table that is damaged twice in the same way does not replace the sound o
   expect(demux(concat(packets), { programs: [1] }).records).toHaveLength(30);
 });
 
+test('a packet is printed once, even if one of its copies has a flipped PTS', () => {
+  const units = changed(listUnits(), KLV, (unit) => [flipClock(unit, 'pts', 20), unit], 10);
+  expect(read(concat(units.map(({ bytes }) => bytes))).times).toEqual(tenths(30));
+});
+
 test('legal duplicates are no damage, and a repeated datagram is counted', () => {
   const packets = splitPackets(buildRecording({ video: { frameBytes: 2000 } }));
   expect(read(concat(packets.flatMap((packet, at) => (at % 4 ? [packet] : [packet, packet]))))).toMatchObject({
