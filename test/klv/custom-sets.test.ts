@@ -111,3 +111,14 @@ test('a set with tags and lengths of two bytes has its checksum verified, and it
     { checksum: 'ok', time: 2.5 },
   ]);
 });
+
+test('a change to a codec that was asked for changes no other', () => {
+  Object.assign(codecs.uint(2), { decode: () => 0, size: 1 });
+  const set = defineSet({
+    standard: 'Beacon',
+    key: '2A',
+    sole: 'count',
+    items: { count: { tag: 0, codec: codecs.uint(2) } },
+  });
+  expect(decodePacket(set, fromHex('2A020003'))).toEqual({ fields: { count: 3 } });
+});

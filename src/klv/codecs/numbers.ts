@@ -62,13 +62,13 @@ function integer(size: Size, signed: boolean): Codec<number> {
   return withShortcut(codec, small);
 }
 
-/** A table has the same few over and over. */
+/** A table has the same few over and over, so their functions are shared. Each caller gets an object of its own. */
 const integers: Record<string, Codec<number> | undefined> = {};
 
 function sharedInteger(size: Size, signed: boolean): Codec<number> {
   const name = `${signed} ${typeof size === 'number' ? size : `to ${size.max}`}`;
   integers[name] ??= integer(size, signed);
-  return integers[name];
+  return { ...integers[name] };
 }
 
 export const uint = (size: Size) => sharedInteger(size, false);
