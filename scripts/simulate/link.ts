@@ -137,9 +137,7 @@ export function score(arrived: Sent[], tolerance = TOLERANCE) {
     errors.set(unit, Math.abs((time ?? Infinity) - unit.time));
     if (program !== 1) result.program++;
     const [low, high] = [fewest, most].map((times) => lastAtOrBefore(times, (time ?? 0) + 1e-6, (each) => each));
-    // A packet whose frame was lost may have none.
-    const isRight = typeof frame === 'number' ? frame >= low - 3 && frame <= high + 3 : unit.time > fewest[low] + 0.01;
-    if (most.length > 0 && !isRight) result.frame++;
+    if (most.length > 0 && !(typeof frame === 'number' && frame >= low - 3 && frame <= high + 3)) result.frame++;
   };
   const pipeline = throughStages({ write, end() {} }, { frames: true, raw: true, paths: [] });
   const scanner = new Scanner({ onPacket: pipeline.write, observer: pipeline.observer });

@@ -76,13 +76,16 @@ test.each(['SIGTERM', 'SIGKILL'])('%s during -o leaves the old file as it was', 
   expect(readFileSync(output, 'utf8')).toBe('old');
 });
 
-test.each([[[]], [['check']]])('the bytecode that the build kept is taken: %j', (args) => {
-  const program = `process.argv = ['', '', ...${JSON.stringify([...args, DEMO])}];
+test.each([[[DEMO]], [[DEMO, '--merge']], [['check', DEMO]]])(
+  'the bytecode that the build kept is taken: %j',
+  (args) => {
+    const program = `process.argv = ['', '', ...${JSON.stringify(args)}];
     const { scripts } = require(${JSON.stringify(BIN)});
     process.on('exit', () => console.error(JSON.stringify(Object.values(scripts).map((each) => each.cachedDataRejected))));`;
-  const { stderr } = spawnSync(process.execPath, ['-e', program], {
-    encoding: 'utf8',
-    stdio: ['ignore', 'ignore', 'pipe'],
-  });
-  expect(JSON.parse(stderr)).toEqual([false, false]);
-});
+    const { stderr } = spawnSync(process.execPath, ['-e', program], {
+      encoding: 'utf8',
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    expect(JSON.parse(stderr)).toEqual([false, false]);
+  },
+);

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { concat } from '../../src/base/bytes.js';
-
 import { DEMO, klvdump } from '../support/cli.js';
 import { buildPackets, buildRecording, pidOf, splitPackets } from '../support/recording.js';
 

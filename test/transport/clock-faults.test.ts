@@ -130,6 +130,10 @@ test('bare KLV carries on where its time stamps step back, and keeps a gap', () 
   expect(times).toEqual([...tenths(20), ...tenths(10, 610)]);
 });
 
+test('bare KLV carries on where its time stamps step forward by over a day', () => {
+  expect(read(concat([0, 90_000].map((from) => buildPackets({ seconds: 1, from })))).times).toEqual(tenths(20));
+});
+
 test('a table that is damaged twice in the same way does not replace the sound one', () => {
   const packets = splitPackets(buildRecording());
   const pmts = packets.filter((packet) => pidOf(packet) === 0x100);
