@@ -5,8 +5,8 @@ import { build } from 'esbuild';
 import { PAGE_PACKAGES } from './build-page.mjs';
 import { bundleCommand } from './bundle.mjs';
 
-// A command reads and compiles only what it runs. So the plain dump, the dump with options, the other commands, the page, and each large
-// package that few commands need are bundles of their own.
+// A command reads and compiles only what it runs. So the plain dump, the dump with options, the other commands,
+// the page, and each large package that few commands need are bundles of their own.
 const ENTRIES = {
   main: 'src/cli/main.ts',
   plain: 'src/cli/plain.ts',

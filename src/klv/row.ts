@@ -1,7 +1,6 @@
 import { viewOf } from '../base/bytes.js';
 import type { Problem } from '../base/problems.js';
 import { berSize, uintAt } from './ber.js';
-
 import { type Decoder, MAX_PROBLEMS, MAX_VALUES } from './decoder.js';
 import { ItemWalker, itemsOf } from './items.js';
 import { defaultsOf, type Item, idOf, numberOf, type SetDefinition, unknownItem, unknownName } from './set.js';

@@ -45,7 +45,7 @@ export class Demuxer implements TsPacketSink {
   readonly packetCounts = new Float64Array(PIDS);
   readonly clocks: Clocks;
 
-  /** The streams in a list, and each PID's place in it from 1, which is quicker than the map. */
+  /** The streams in a list, and each PID's place in it from 1: quicker than the map, and no load on the heap at start-up. */
   private readonly listed: Stream[] = [];
   private readonly places = new Uint16Array(PIDS);
   /** The last header with payload on each PID, for its counter. */

@@ -12,8 +12,10 @@ export interface Opened {
   chunks: Chunks;
 }
 
-/** From this size on, it pays to let another thread copy the next chunk meanwhile. Each handover takes its time. */
+/** From this size on, it pays to let another thread copy the next chunk meanwhile. */
 const LARGE = 64 * 2 ** 20;
+/** And from this, larger chunks save more in handovers than their memory costs. */
+const HUGE = 4 * LARGE;
 
 /** Synchronous reads start the soonest, but timers and signals need a turn now and then. */
 const CHUNKS_PER_TURN = 32;
@@ -36,7 +38,7 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   else {
     // Node's threads take turns, and each finds its cache cold. A command has the process to itself, and needs one.
     if (options.blocking) process.env.UV_THREADPOOL_SIZE ??= '1';
-    chunks = readAhead(fd, stats.size < 4 * LARGE ? CHUNK_SIZE / 2 : 2 * CHUNK_SIZE);
+    chunks = readAhead(fd, stats.size < HUGE ? CHUNK_SIZE / 2 : 2 * CHUNK_SIZE);
   }
   const input: Opened = {
     size: stats.isFile() && !follows ? stats.size : undefined,

@@ -93,10 +93,10 @@ export class Lead {
     const idle = Math.max(this.idle, reading.pcrElapsed - this.lastAdvance.pcrElapsed);
     // Witnesses of one clock are a buffer apart.
     const slack = reading.stream === this.last.stream && reading.source === this.last.source ? 0 : MAX_BUFFER;
-    const isUntroubled = reading.troubles === this.last.troubles;
     const { usual, limit } = this.pace;
     // Frames come steadily, so with nothing lost even a small leap needs the PCR to bear it out.
-    const reach = reading.source === 'video' && isUntroubled && usual > 0 ? Math.max(MAX_JITTER, 2.5 * usual) : limit;
+    const reach =
+      reading.source === 'video' && this.isUntroubled(reading) && usual > 0 ? Math.max(MAX_JITTER, 2.5 * usual) : limit;
     if (step >= 0 && step <= reach + idle + slack) {
       if (reading.source === 'video' && slack === 0 && usual > 0 && step > limit + MAX_LOSS && idle > step / 2)
         this.witnesses.resumed(reading, step);
@@ -122,7 +122,7 @@ export class Lead {
     const isLoss = step > 0 && step <= MAX_LOSS;
     const wantsStamps = !isLoss && this.witnesses.hasStamps && agreeing + disagreeing < STAMPS;
     if ((!isBorneOut || wantsStamps) && !forced) return false;
-    const isUntroubled = reading.troubles === this.last.troubles;
+    const isUntroubled = this.isUntroubled(reading);
     const isUnopposed = disagreeing === 0 && !reading.announced;
     // The last reading of all has nobody to bear it out.
     const isLone = supporters === 0 && isUnopposed && Math.abs(step) > longestSilence(reading);
@@ -194,7 +194,7 @@ export class Lead {
 
   private advance(reading: ClockReading, step: number, isPaced: boolean): void {
     const verdict = step === 0 && this.isRepeat(reading) ? 'repeat' : 'sound';
-    if (isPaced && (this.pace.usual === 0 || reading.troubles === this.last.troubles)) this.pace.note(step);
+    if (isPaced && (this.pace.usual === 0 || this.isUntroubled(reading))) this.pace.note(step);
     this.furthest += step;
     this.ticks = this.era.ticks = reading.ticks;
     this.era.position = this.furthest;
@@ -223,6 +223,11 @@ export class Lead {
       this.close(reading, 'stray', this.guess);
     }
     return true;
+  }
+
+  /** Whether nothing was lost, and nothing came late, since the last reading. */
+  private isUntroubled({ troubles }: ClockReading): boolean {
+    return troubles === this.last.troubles;
   }
 
   private isRepeat(reading: ClockReading): boolean {
