@@ -15,6 +15,8 @@ export interface Video {
   /** The size of each made-up frame, unless `frame` gives real ones. */
   frameBytes?: number;
   frame?(index: number): Uint8Array;
+  /** Leaves a frame out, and its PCR with it. */
+  skip?(index: number): boolean;
 }
 
 export interface Flight {
@@ -27,6 +29,8 @@ export interface Flight {
   carriage?: 'sync' | 'async' | 'async-pts';
   video?: false | Video;
   firstPts?: number;
+  /** Seconds that are added to the KLV's PTS. */
+  klvShift?: number;
   program?: number;
   pids?: { pmt?: number; video?: number; klv?: number };
   corners?: boolean;
@@ -56,7 +60,7 @@ function madeUpFrame(size: number, isKey: boolean): Uint8Array {
 export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
   const { seconds = 3, rate = 10, carriage = 'sync', video = {}, firstPts = FIRST_PTS, program = 1 } = flight;
   const { pmt: pmtPid = 0x100, video: videoPid = 0x101, klv: klvPid = 0x102 } = flight.pids ?? {};
-  const { bFrames = false, gop = rate, frameBytes = 400, frame } = video || {};
+  const { bFrames = false, gop = rate, frameBytes = 400, frame, skip } = video || {};
   const none = new Uint8Array(0);
   const streams = [
     ...(video ? [{ pid: videoPid, streamType: 0x1b, descriptors: none }] : []),
@@ -67,7 +71,7 @@ export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
   const packetizer = new Packetizer();
   const step = 90_000 / rate;
   const count = Math.round(seconds * rate);
-  const { klvRate = rate } = flight;
+  const { klvRate = rate, klvShift = 0 } = flight;
   let cells = 0;
   let sent = 0;
   for (let index = 0; index < count; index++) {
@@ -76,7 +80,7 @@ export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
     const pcr = dts - 18_000;
     if (index % Math.max(1, Math.floor(rate / 10)) === 0)
       yield* [packetizer.section(0, pat), packetizer.section(pmtPid, pmt)];
-    if (video) {
+    if (video && !skip?.(index)) {
       const inGop = index % gop;
       const swap = !bFrames || inGop === 0 ? 0 : inGop % 2 === 0 ? -1 : inGop + 1 < gop && index + 1 < count ? 1 : 0;
       const times = bFrames ? { pts: pts + swap * step, dts } : { pts };
@@ -86,7 +90,7 @@ export function* muxFlight(flight: Flight = {}): Generator<Uint8Array> {
     for (; sent * rate < (index + 1) * klvRate; sent++) {
       const packet = packetAt(sent, flight);
       if (!packet) continue;
-      const own = { pts: firstPts + (sent * 90_000) / klvRate };
+      const own = { pts: firstPts + (sent * 90_000) / klvRate + Math.round(klvShift * 90_000) };
       const pes =
         carriage === 'sync'
           ? buildPes(0xfc, buildCell(packet, cells++), own)

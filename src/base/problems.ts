@@ -6,6 +6,8 @@ export interface Gravity {
   rule: string | null;
   /** That rule has evidence of its own, so the problem adds no finding. */
   toldApart?: true;
+  /** The value was read all the same, so the finding is never an error. */
+  recovered?: true;
   /** The state of a source: told at once, and not counted. */
   news?: true;
   /** The code that is printed, where it is shared with a graver problem. */
@@ -36,9 +38,11 @@ export const PROBLEMS = {
   'pes-header': { level: 'warn', rule: 'framing' },
   repeat: { level: 'warn', rule: 'continuity' },
   'clock-damage': { level: 'warn', rule: 'transport-error' },
-  'klv-pts': { level: 'warn', rule: 'carriage' },
+  'klv-pts': { level: 'warn', rule: 'klv-sync' },
+  'klv-early': { level: 'warn', rule: 'klv-sync' },
   'pcr-stuck': { level: 'warn', rule: 'pcr-interval' },
-  'video-pause': { level: 'warn', rule: null },
+  'video-pause': { level: 'warn', rule: 'video-gap', toldApart: true },
+  'short-pause': { level: 'info', rule: 'video-gap', toldApart: true, code: 'video-pause' },
   outage: { level: 'info', rule: 'klv-gap', toldApart: true },
   'clock-jump': { level: 'info', rule: 'clock-jump', toldApart: true },
 
@@ -48,15 +52,17 @@ export const PROBLEMS = {
   'checksum-mistake': { level: 'warn', rule: 'checksum', toldApart: true },
   'data-lost': { level: 'warn', rule: 'continuity', toldApart: true },
   'key-restored': { level: 'warn', rule: 'carriage', toldApart: true },
+  'cell-header': { level: 'info', rule: 'carriage' },
   'key-version': { level: 'info', rule: 'framing' },
-  'one-byte-tag': { level: 'warn', rule: 'framing' },
+  'one-byte-tag': { level: 'warn', rule: 'framing', recovered: true },
   'duplicate-item': { level: 'warn', rule: 'duplicate-item' },
   'item-length': { level: 'warn', rule: 'item-length' },
-  'zero-padded': { level: 'warn', rule: 'item-length' },
+  'zero-padded': { level: 'warn', rule: 'item-length', recovered: true },
+  'odd-length': { level: 'warn', rule: 'item-length', recovered: true, code: 'item-length' },
   'item-value': { level: 'warn', rule: 'item-value' },
   'text-encoding': { level: 'warn', rule: 'item-value' },
   'ascii-text': { level: 'info', rule: 'item-value', code: 'text-encoding' },
-  'assumed-version': { level: 'warn', rule: null },
+  'assumed-version': { level: 'warn', rule: 'required-item', toldApart: true },
 } as const satisfies Record<string, Gravity>;
 
 export type ProblemCode = keyof typeof PROBLEMS;
@@ -76,12 +82,15 @@ export interface Notice {
   /** Byte offset in the input. */
   offset: number;
   pid: number | null;
+  /** Where KLV is off its video: by how much it is late, or if negative early. */
+  seconds?: number;
 }
 
 export type Notify = (notice: Notice) => void;
 
 export function noticeOf(code: ProblemCode, message: string, offset: number, pid: number | null = null): Notice {
-  return { code, level: PROBLEMS[code].level, message, offset, pid };
+  const { level, code: shown = code } = gravityOf(code);
+  return { code: shown, level, message, offset, pid };
 }
 
 /** Tells of trouble below the stream: in a network, a capture or an archive. */

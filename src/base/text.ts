@@ -66,3 +66,9 @@ export function isWord(text: string): boolean {
   }
   return true;
 }
+
+/** Whether a file that begins so is text. Keys and tables are full of the codes 1 to 8, which UTF-8, and Latin text in UTF-16, are not. */
+export function isText(head: Uint8Array): boolean {
+  const hasUtf16Mark = head[0] + head[1] === 0xff + 0xfe;
+  return hasUtf16Mark || (head.some(Boolean) && !head.some((byte) => byte >= 1 && byte <= 8));
+}

@@ -9,19 +9,24 @@ import { Pose } from '../geo/pose.js';
 import type { Row } from '../klv/row.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { Observer } from '../transport/observer.js';
+import { CameraJudge } from './camera/judge.js';
 import type { CheckConfig } from './config.js';
 import { withFieldNames } from './field-names.js';
 import { type Finding, Findings, NOWHERE, type Place, placeOf } from './findings.js';
 import { Geofence } from './geofence.js';
+import { AltitudeRule } from './rules/altitude.js';
 import { ChecksumRule } from './rules/checksum.js';
 import { CoverageRules } from './rules/coverage.js';
 import { FieldRules } from './rules/field.js';
 import { ItemRules } from './rules/item.js';
 import { MotionRules } from './rules/motion.js';
 import { Presence, Watchlist } from './rules/presence.js';
-import { SightRules } from './rules/sight.js';
+import { RequiredRules } from './rules/required.js';
+import { SyncRule } from './rules/sync.js';
 import { TimeRules } from './rules/time.js';
 import { TransportRules } from './rules/transport.js';
+import { VideoGapRule } from './rules/video.js';
+import { type Screen, Screens } from './screen.js';
 
 export interface CheckerOptions extends Pick<ScannerOptions, 'sets' | 'select'> {
   /** The input's name, for waivers that apply to one file. */
@@ -38,11 +43,18 @@ const MAX_SERIES = 1024;
 /** The packets of one set on one PID. */
 interface Series {
   set: SetDefinition;
+  /** The last packet's row and layout, and its ST 0102 set. */
+  row: Row | undefined;
+  layout: number;
+  security: Record<string, unknown> | undefined;
   checksums: ChecksumRule;
   times: TimeRules;
-
+  sync: SyncRule;
+  required: RequiredRules;
+  pose: Pose;
   motion: MotionRules;
-  sight: SightRules;
+  altitude: AltitudeRule;
+  camera: CameraJudge;
 }
 
 /**
@@ -61,9 +73,10 @@ export class Checker implements ScannerOptions {
   private readonly coverage: CoverageRules;
   private readonly fields: FieldRules;
   private readonly items: ItemRules;
+  private readonly video: VideoGapRule;
+  private readonly screens = new Screens();
   private readonly rows: Rows;
   private readonly merger = new Merger();
-  private readonly pose = new Pose(true);
   private readonly onRecord: CheckerOptions['onRecord'];
   private readonly requiredList: Watchlist | undefined;
   private seriesCount = 0;
@@ -84,7 +97,8 @@ export class Checker implements ScannerOptions {
     this.geofence = config.geofence === undefined ? undefined : new Geofence(config.geofence);
     this.findings = new Findings(config);
     this.transport = new TransportRules(this.findings);
-    this.coverage = new CoverageRules(this.findings);
+    this.coverage = new CoverageRules(this.findings, this.screens);
+    this.video = new VideoGapRule(this.findings);
     this.fields = new FieldRules(this.findings);
     this.items = new ItemRules(this.findings);
     this.rows = new Rows({ round: onRecord !== undefined });
@@ -92,12 +106,38 @@ export class Checker implements ScannerOptions {
     const required = config.requiredFields?.map((name) => [name]) ?? [];
     this.requiredList =
       required.length > 0 ? new Watchlist(required, (value) => valuesAt(value, []).length > 0) : undefined;
+    const { transport, screens, video } = this;
+    const pesHooks: Observer = {
+      pes: (stream, header) => {
+        screens.pes(stream, header);
+        video.pes(stream, header);
+      },
+      video: (stream, bytes, start, end) => screens.video(stream, bytes, start, end),
+    };
+    // Hooks on each PES are dear, so they are there only while a rule has use for them.
+    const listen = (isWanted: boolean) =>
+      Object.assign(this.observer, isWanted ? pesHooks : { pes: undefined, video: undefined });
     this.observer = {
-      ...this.transport.observer,
-      frame: ({ stream, time, offset }) => {
+      table: (...table) => transport.table(...table),
+      program: (program) => {
+        transport.program(program);
+        if (program.streams.some(({ pid }) => select?.(pid, program.number) ?? true)) video.program(program);
+        listen(true);
+      },
+      pcr: (pid, _pcr, seconds, offset) => {
+        transport.pcr(pid, seconds, offset);
+        if (!this.done) video.pcr(pid, seconds);
+      },
+      pcrLeap: (...leap) => transport.pcrLeap(...leap),
+      ...pesHooks,
+      frame: (frame) => {
         if (this.done) return;
-        this.transport.now = time;
-        this.coverage.frame(stream.program, time, offset);
+        const screen = screens.of(frame.stream.program);
+        const wasLooking = screen.looked >= 0;
+        transport.now = frame.time;
+        screen.show(frame);
+        video.frame(frame);
+        if (screen.looked >= 0 !== wasLooking) listen(screens.isLooking || video.wantsPes);
       },
     };
   }
@@ -107,18 +147,23 @@ export class Checker implements ScannerOptions {
     return this.coverage.packets >= this.count;
   }
 
-  readonly onNotice = (notice: Notice): void => this.transport.notice(notice);
+  readonly onNotice = (notice: Notice): void => {
+    if (notice.code === 'klv-early') this.coverage.early.set(notice.pid, -(notice.seconds ?? 0));
+    this.transport.notice(notice);
+  };
 
   readonly onPacket = (packet: KlvPacket): void => {
     if (this.done) return;
     const place = placeOf(packet);
     this.transport.now = place.time;
-    this.coverage.packet(packet.program, place);
+    const screen = this.screens.shown(packet.program);
+    this.coverage.packet(packet, place, screen);
+    this.video.packet(packet.program, place);
     const series = this.seriesOf(packet, place);
     series?.checksums.check(packet, place);
     const view = this.rows.read(packet);
     // What a corrupt packet seems to say is no finding of its own.
-    if (series && view.row && packet.trusted) this.judge(view, view.row, place, series);
+    if (series && view.row && packet.trusted) this.judge(view, view.row, place, series, screen);
     this.onRecord?.(view);
   };
 
@@ -128,12 +173,12 @@ export class Checker implements ScannerOptions {
     const wanted = streams.filter(({ pid, program }) => this.select?.(pid, program) ?? true);
     this.transport.finish(wanted, this.pids);
     const series = [...this.pids.values()].flatMap((pid) => [...pid.series.values()]);
-    for (const { checksums, times, motion, sight } of series) {
-      for (const rules of [checksums, times, motion, sight]) rules.finish();
+    for (const { checksums, times, sync, motion, camera } of series) {
+      for (const rules of [checksums, times, sync, motion, camera]) rules.finish();
     }
     if (this.requiredFields.size === 0) this.requiredFieldsOf(null, NOWHERE);
     const watches = [...this.minimumSets.values(), ...this.requiredFields.values()];
-    for (const rules of [...watches, this.coverage, this.fields]) rules.finish();
+    for (const rules of [...watches, this.coverage, this.video, this.fields]) rules.finish();
     if (this.geofence && !series.some(({ motion }) => motion.hasFix)) {
       const cause = 'The platform does not supply its position.';
       this.findings.add('geofence', NOWHERE, { message: 'there is no sensor position to hold to the geofence', cause });
@@ -141,21 +186,30 @@ export class Checker implements ScannerOptions {
     return this.findings.list(this.file);
   }
 
-  private judge(view: RecordView, row: Row, place: Place, { set, times, motion, sight }: Series): void {
+  private judge(view: RecordView, row: Row, place: Place, series: Series, screen: Screen | undefined): void {
+    const { set, times, pose, motion } = series;
     const { packet } = view;
     if (packet.timeStamp !== null) times.check(packet, place, packet.timeStamp);
+    if (screen) series.sync.check(packet, place, screen, times.isPlausible);
     this.items.check(view, row, place);
-    const security = securityIn(view);
-    if (security) this.fields.checkMarking(security, place);
+    // A marking that is a packet of its own has numbers at the top.
+    if (row !== series.row || row.layout !== series.layout || !set.reportOnChange) {
+      series.row = row;
+      series.layout = row.layout;
+      series.security = securityIn(view);
+    }
+    series.required.check(row.set ?? set, row, place);
+    if (series.security) this.fields.checkMarking(series.security, place);
     this.fields.checkRanges(view, place);
     this.requiredFieldsOf(packet.program, place)?.packet(place, row);
     this.minimumSetOf(set, packet.program, place)?.packet(place, row);
     if (!set.reportOnChange) return;
     this.merger.merge(view);
-    const pose = this.pose.read(view.slots, view.count, row.count);
     pose.now = row.now;
+    pose.read(view.slots, view.count, row.count);
     motion.check(pose, place);
-    sight.check(pose, place, motion.lag);
+    series.altitude.check(pose, place);
+    series.camera.check(pose, place, motion);
   }
 
   private requiredFieldsOf(program: number | null, place: Place): Presence | undefined {
@@ -194,11 +248,17 @@ export class Checker implements ScannerOptions {
       const { findings } = this;
       series = {
         set,
+        row: undefined,
+        layout: 0,
+        security: undefined,
         checksums: new ChecksumRule(findings),
         times: new TimeRules(findings),
-
+        sync: new SyncRule(findings),
+        required: new RequiredRules(findings),
+        pose: new Pose(true),
         motion: new MotionRules(findings, this.geofence),
-        sight: new SightRules(findings),
+        altitude: new AltitudeRule(findings),
+        camera: new CameraJudge(findings),
       };
       seen.series.set(set, series);
     }

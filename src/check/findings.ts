@@ -1,3 +1,4 @@
+import { rounded } from '../base/values.js';
 import type { CheckConfig, Waiver } from './config.js';
 import { type Limits, RULE_NAMES, RULES, type RuleName, type Severity } from './rules/index.js';
 
@@ -34,12 +35,15 @@ export interface Fault {
   message: string;
   /** Tells faults of one rule and PID apart. */
   kind?: string;
-  cause?: string;
+  /** As a function, it is asked when the findings are listed, and so knows the whole recording. */
+  cause?: string | (() => string | undefined);
   measured?: number | string;
   allowed?: number | string;
   unit?: string;
   /** A departure that does no harm is `info`, whatever the rule's severity. */
   harmless?: boolean;
+  /** One whose value was read all the same is a warning at most. */
+  recovered?: boolean;
   count?: number;
   /** Where it began, if before the place at which it is reported. */
   since?: Place;
@@ -59,10 +63,16 @@ export function fails(finding: Finding, strict = false): boolean {
   return finding.severity === 'error' || (strict && finding.severity === 'warning');
 }
 
+export function fileReport(file: string, findings: Finding[], strict = false): FileReport {
+  return { file, passed: !findings.some((finding) => fails(finding, strict)), findings };
+}
+
+type Tallied = Omit<Finding, 'cause'> & Pick<Fault, 'cause'>;
+
 /** Tallies faults, in memory that does not grow with their number. */
 export class Findings {
   readonly limits: Limits;
-  private readonly byRule = new Map<RuleName, Map<string, Finding>>();
+  private readonly byRule = new Map<RuleName, Map<string, Tallied>>();
 
   constructor(readonly config: CheckConfig) {
     const limits = RULE_NAMES.map((name) => [name, { ...RULES[name].limits, ...this.settingOf(name) }]);
@@ -72,20 +82,20 @@ export class Findings {
   add(rule: RuleName, place: Place, fault: Fault): void {
     const setting = this.settingOf(rule).severity ?? RULES[rule].severity;
     if (setting === 'off') return;
-    const severity = fault.harmless ? 'info' : setting;
-    const kinds = this.byRule.get(rule) ?? new Map<string, Finding>();
+    const severity = fault.harmless ? 'info' : fault.recovered && setting === 'error' ? 'warning' : setting;
+    const kinds = this.byRule.get(rule) ?? new Map<string, Tallied>();
     this.byRule.set(rule, kinds);
     let key = `${severity} ${place.pid} ${fault.kind}`;
     if (!kinds.has(key) && kinds.size >= MAX_FINDINGS_PER_RULE) key = severity;
     const known = kinds.get(key);
     const count = (known?.count ?? 0) + (fault.count ?? 1);
     const last = placeOf(place);
-    if (known && excess(fault) <= excess(known)) {
+    if (known && !isWorse(fault, known)) {
       known.count = count;
       known.last = last;
       return;
     }
-    const { message, cause = RULES[rule].cause, measured = null, allowed = null, unit = null } = fault;
+    const { message, cause, measured = null, allowed = null, unit = null } = fault;
     const first = known?.first ?? placeOf(fault.since ?? place);
     kinds.set(key, { rule, severity, count, message, cause, first, last, measured, allowed, unit });
   }
@@ -109,15 +119,28 @@ export class Findings {
   }
 }
 
-function excess({ measured, allowed }: Fault | Finding): number {
-  return typeof measured === 'number' && typeof allowed === 'number' ? Math.abs(measured - allowed) : 0;
+type Measure = Pick<Fault | Finding, 'measured' | 'allowed'>;
+
+/** Whether the one value is further out than the other. Their limits may differ, and do not count. */
+export function isWorse({ measured, allowed }: Measure, other: Measure): boolean {
+  if (typeof measured !== 'number' || typeof allowed !== 'number') return false;
+  if (typeof other.measured !== 'number') return true;
+  return measured < allowed ? measured < other.measured : measured > other.measured;
 }
 
-function tidy(finding: Finding): Finding {
+/** A measured value for a message, with as many more decimals as it takes to tell it from its limit. */
+export function beyond(measured: number, allowed: number, decimals = 3): number {
+  let digits = decimals;
+  while (digits < 12 && rounded(measured, digits) === rounded(allowed, digits)) digits++;
+  return rounded(measured, digits);
+}
+
+function tidy(finding: Tallied): Finding {
   const short = <T>(value: T) => (typeof value === 'number' ? Number(value.toFixed(6)) : value);
-  const { first, last, measured, allowed } = finding;
+  const { rule, cause, first, last, measured, allowed } = finding;
   return {
     ...finding,
+    cause: (typeof cause === 'function' ? cause() : cause) ?? RULES[rule].cause,
     first: { ...first, time: short(first.time) },
     last: { ...last, time: short(last.time) },
     measured: short(measured),

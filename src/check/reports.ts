@@ -1,4 +1,5 @@
 import { plural, printable, shownInXml } from '../base/text.js';
+import { rounded } from '../base/values.js';
 import { type FileReport, type Finding, fails, type Place } from './findings.js';
 import { RULE_NAMES, RULES } from './rules/index.js';
 
@@ -34,17 +35,22 @@ export function describePlace({ time, offset, pid }: Place): string {
 
 /** The message, then where it happened, then why. */
 function linesOf(finding: Finding): string[] {
-  const { message, count, allowed, unit, cause, waived } = finding;
+  const { message, count, measured, allowed, unit, cause, waived } = finding;
   const [first, last] = [describePlace(finding.first), describePlace({ ...finding.last, pid: null })];
   const where = first && (last && !first.startsWith(last) ? `from ${first} to ${last}` : `at ${first}`);
-  const limit =
-    typeof allowed === 'number' && unit && unit !== 'bytes' && unit !== 'packets' ? ` (limit ${allowed} ${unit})` : '';
+  const hasLimit = typeof allowed === 'number' && unit && unit !== 'bytes' && unit !== 'packets';
+  const limit = hasLimit && rounded(Number(measured), 4) !== rounded(allowed, 4) ? ` (limit ${allowed} ${unit})` : '';
   const lines = [message + limit, [count > 1 && `${count} times`, where].filter(Boolean).join(', ')];
   return [...lines, waived ? `Waived: ${waived}` : cause].filter(Boolean).map(printable);
 }
 
 function textOf({ file, passed, findings }: FileReport, { paint }: ReportStyle): string {
   const verdict = passed ? paint('green', 'PASS') : paint('red', 'FAIL');
+  const warned = new Set(findings.filter(({ severity }) => severity === 'warning').map(({ rule }) => rule));
+  const why =
+    passed || findings.some((finding) => fails(finding))
+      ? []
+      : [`  No error, but under --strict warnings fail too: ${[...warned].join(', ')}`];
   const lines = findings.flatMap((finding) => {
     const { severity, rule } = finding;
     const [head, ...rest] = linesOf(finding);
@@ -53,7 +59,7 @@ function textOf({ file, passed, findings }: FileReport, { paint }: ReportStyle):
       ...rest.map((l) => `          ${paint('dim', l)}`),
     ];
   });
-  return `${[`${verdict} ${printable(file)}`, ...lines].join('\n')}\n`;
+  return `${[`${verdict} ${printable(file)}`, ...lines, ...why].join('\n')}\n`;
 }
 
 function summaryOf(reports: readonly FileReport[], above = 1): string {
@@ -114,9 +120,9 @@ function junitOf(reports: readonly FileReport[], strict: boolean): string {
 export function listRules(asJson: boolean): string {
   const rules = RULE_NAMES.map((rule) => ({ rule, ...RULES[rule] }));
   if (asJson) return `${JSON.stringify({ rules }, null, 2)}\n`;
-  const entries = rules.map(({ rule, severity, limits, summary, source }) => {
+  const entries = rules.map(({ rule, severity, limits, summary, advice, source }) => {
     const settings = [severity, ...Object.entries(limits).map(([name, value]) => `${name}=${value}`)];
-    return `${rule} (${settings.join(', ')})\n  ${summary}\n  Source: ${source}\n`;
+    return `${rule} (${settings.join(', ')})\n  ${summary}\n  What to do: ${advice}\n  Source: ${source}\n`;
   });
   return entries.join('\n');
 }

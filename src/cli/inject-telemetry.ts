@@ -1,3 +1,4 @@
+import { isText } from '../base/text.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { Scanner } from '../flight/scanner.js';
 import { readTelemetry } from '../import/telemetry.js';
@@ -33,8 +34,7 @@ export async function loadTelemetry(
     .read(async () => {
       const [head, chunks] = await peek(input, 4096);
       if (isText(head)) {
-        const warn = (message: string) => log.say('warn', `${shown}: ${message}`);
-        for await (const { bytes, time, timeStamp } of readTelemetry(chunks, { sets, warn }))
+        for await (const { bytes, time, timeStamp } of readTelemetry(chunks, { sets, warn: input.warn }))
           add(bytes, time, timeStamp);
       } else {
         const onPacket = ({ bytes, start, end, time, timeStamp }: KlvPacket) =>
@@ -53,10 +53,4 @@ export async function loadTelemetry(
     }
     spool.close();
   })();
-}
-
-/** Keys and tables are full of the codes 1 to 8, which text in UTF-8, or Latin text in UTF-16, does not have. */
-function isText(head: Uint8Array): boolean {
-  const hasUtf16Mark = head[0] + head[1] === 0xff + 0xfe;
-  return hasUtf16Mark || !head.some((byte) => byte >= 1 && byte <= 8);
 }

@@ -28,6 +28,14 @@ export const logLevelOption = () =>
 export const outputOption = () =>
   new Option('-o, --output <file>', 'write to a file, which appears whole or not at all');
 
+export const jobsOption = () =>
+  new Option('-j, --jobs <n>', 'read this many files at once; the order of the output stays').argParser(wholeNumber);
+
+/** How many threads `--jobs` makes for these inputs. What comes as it happens is read in turn. */
+export function threadsFor(inputs: readonly string[], flags: LiveFlags & { jobs?: number }): number {
+  return inputs.includes('-') || isLive(inputs, flags) ? 1 : Math.min(flags.jobs ?? 1, inputs.length);
+}
+
 /** The longest that a timer can wait. */
 const MAX_SECONDS = 2_000_000;
 

@@ -45,6 +45,8 @@ export class Input implements Chunks {
     log.say(level, `${this.name}: ${news ? '' : `${code}: `}${message}`);
   };
 
+  readonly warn = (message: string): void => this.context.log.say('warn', `${this.name}: ${message}`);
+
   async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
     const { reader, name } = this;
     let progress: Progress | undefined;

@@ -1,11 +1,10 @@
 import { sameBytes } from '../base/bytes.js';
 import { instantOf, timeField } from '../base/time.js';
+import type { Place } from '../check/findings.js';
 import { type KlvPacket, keepPacket } from '../flight/packet.js';
-import { type KlvRecord, toRecord } from '../flight/record.js';
+import { fieldsOf, type KlvRecord, toRecord } from '../flight/record.js';
 import { Rows } from '../flight/rows.js';
-import type { SetDefinition } from '../klv/set.js';
-import { timeStampField } from '../klv/time-stamp.js';
-import { standardSets } from '../misb/index.js';
+import { timeFieldOf } from '../klv/time-stamp.js';
 
 export interface DiffOptions {
   /** Fields to leave out, by dotted name; a set's name covers its members. */
@@ -24,9 +23,14 @@ export interface FieldChange {
   b?: unknown;
 }
 
+/** What is compared of a record. A form that does not keep the checksum's state has none. */
+export type Said = Pick<KlvRecord<Record<string, unknown>>, 'fields' | 'value' | 'special'> & {
+  checksum?: string | null;
+};
+
 /** A packet or a stored record on one side of a diff. */
 export interface Compared {
-  place: Pick<KlvRecord, 'pts' | 'time' | 'offset' | 'pid'>;
+  place: Place & Pick<KlvRecord, 'pts'>;
   /** Only those of one kind and one time stamp are partners. The kind is the standard, or else the key. */
   kind: string;
   timeStamp: number | null;
@@ -36,24 +40,9 @@ export interface Compared {
   bytes?: Uint8Array;
   /** Roughly the bytes that it takes while it waits. */
   readonly weight: number;
-  record(): KlvRecord;
-}
-
-export function comparedRecord(record: KlvRecord, sets: readonly SetDefinition[] = standardSets): Compared {
-  const { standard, key, fields } = record;
-  const set = sets.find((each) => each.standard === standard && each.timeStamp);
-  const shownStamp = ((set ? timeStampField(set, fields) : fields.precisionTimeStamp) ??
-    null) as Compared['shownStamp'];
-  return {
-    place: record,
-    kind: standard ?? key ?? '',
-    timeStamp: instantOf(shownStamp),
-    shownStamp,
-    get weight() {
-      return JSON.stringify(record).length;
-    },
-    record: () => record,
-  };
+  record(): Said;
+  /** For a stored record: the same, with its times and labels spelt as a dump spells them. */
+  respelt?(): Said;
 }
 
 /** Takes the packets of one recording. They stay bytes, and become records only where their partners differ. */
@@ -70,8 +59,10 @@ export class PacketSide {
     const memory = this.rows.memoryOf(packet.pid);
     const remembered = memory.size > 0 ? [...memory] : undefined;
     // Only so do the codecs learn what later packets depend on.
-    const { key } = this.rows.read(packet);
-    return new ComparedPacket(keepPacket(packet), packet.standard ?? key ?? '', remembered, this);
+    const view = this.rows.read(packet);
+    const set = view.row?.set;
+    const timeStamp = set?.about && !set.timeStamp ? instantOf(timeFieldOf(set, fieldsOf(view))) : packet.timeStamp;
+    return new ComparedPacket(keepPacket(packet), packet.standard ?? view.key ?? '', timeStamp, remembered, this);
   }
 
   decode(packet: KlvPacket, remembered: Remembered): KlvRecord {
@@ -85,17 +76,16 @@ export class PacketSide {
 type Remembered = [string, unknown][] | undefined;
 
 class ComparedPacket implements Compared {
-  readonly timeStamp: number | null;
   readonly bytes: Uint8Array;
   private decoded: KlvRecord | undefined = undefined;
 
   constructor(
     readonly place: KlvPacket,
     readonly kind: string,
+    readonly timeStamp: number | null,
     private readonly remembered: Remembered,
     private readonly side: PacketSide,
   ) {
-    this.timeStamp = place.timeStamp;
     this.bytes = place.bytes;
   }
 
@@ -119,12 +109,18 @@ const MAX_KEPT = 4096;
 
 /** The fields in which two packets differ. */
 export function differences(first: Compared, second: Compared, options: DiffOptions): FieldChange[] {
-  const changes: FieldChange[] = [];
   const [x, y] = [first.bytes, second.bytes];
-  if (x && y && x.length === y.length && sameBytes(x, 0, y, 0, x.length)) return changes;
-  const [a, b] = [first.record(), second.record()];
+  if (x && y && x.length === y.length && sameBytes(x, 0, y, 0, x.length)) return [];
+  const changes = changesIn(first.record(), second.record(), options);
+  if (changes.length === 0 || !(first.respelt || second.respelt)) return changes;
+  return changesIn(first.respelt?.() ?? first.record(), second.respelt?.() ?? second.record(), options);
+}
+
+function changesIn(a: Said, b: Said, options: DiffOptions): FieldChange[] {
+  const changes: FieldChange[] = [];
   compare(a.fields, b.fields, '', options.tolerances?.get('*') ?? 0, options, changes);
-  compare(a.checksum, b.checksum, 'checksum', 0, options, changes);
+  if (a.checksum !== undefined && b.checksum !== undefined)
+    compare(a.checksum, b.checksum, 'checksum', 0, options, changes);
   compare(a.value, b.value, 'value', 0, options, changes);
   for (const [path, reason] of Object.entries(a.special ?? {})) {
     const field = path.replace(/\.\d+(?=\.|$)/g, '');
@@ -160,4 +156,5 @@ function compare(
   } else if (!changes.some((change) => change.field === field)) changes.push({ field, count: 1, a, b });
 }
 
-const hasMembers = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
+export const hasMembers = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null;

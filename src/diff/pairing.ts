@@ -164,7 +164,8 @@ class Pairing {
     // In batches, because finding a Set's first member is slow after many deletions.
     if (side.count <= MAX_WAITING + ADRIFT && side.weight <= MAX_WAITING_BYTES) return;
     for (const oldest of side.waiting()) {
-      if (side.count <= MAX_WAITING && side.weight <= MAX_WAITING_BYTES) break;
+      // However large it is, a packet waits until the other side has been read as far.
+      if (oldest === entry || (side.count <= MAX_WAITING && side.weight <= MAX_WAITING_BYTES)) break;
       this.settle(side, oldest);
     }
   }

@@ -1,7 +1,8 @@
+import { OVERFLOW_COLUMN, toCell } from '../base/cells.js';
 import { NUMBER_SIZE, writeNumber } from '../base/digits.js';
 import type { Output } from '../base/output.js';
 import { MAX_SNIPPET, Snippet, type Spool } from '../base/output.js';
-import { isWord, printable } from '../base/text.js';
+import { isWord } from '../base/text.js';
 import { isObject } from '../base/values.js';
 import type { RecordSink, RecordView } from '../flight/record.js';
 import { BySlot, isNumber, Slot } from '../klv/slot.js';
@@ -10,24 +11,21 @@ import { writeValue } from './slot-writer.js';
 /** Spreadsheets hold no more. Further fields share one column, as JSON. */
 const MAX_COLUMNS = 16_000;
 const MAX_KEPT = 8192;
-const OVERFLOW = 'moreFields';
 
 /** Gives each member of a set or a pack under its dotted name. A list stays whole. */
 function flatten(name: string, value: unknown, take: (name: string, value: unknown) => void): void {
-  if (isObject(value)) for (const member of Object.keys(value)) flatten(`${name}.${member}`, value[member], take);
+  const members = isObject(value) ? Object.keys(value) : [];
+  if (isObject(value) && members.length > 0)
+    for (const member of members) flatten(`${name}.${member}`, value[member], take);
   else take(name, value);
 }
 
-/** An apostrophe keeps a spreadsheet from taking text for a formula, also where it splits at semicolons. */
 function quoted(value: unknown): string {
   if (value === null || value === undefined) return '';
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
-  if (typeof value === 'string' && isWord(value)) return value;
-  const text = printable(typeof value === 'string' ? value : JSON.stringify(value)).replace(
-    /(^|;)(?=[\s"]*[=+\-@])/g,
-    "$1'",
-  );
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  if (typeof value === 'string' && value !== '' && isWord(value)) return value;
+  const text = toCell(typeof value === 'string' ? value : JSON.stringify(value), typeof value !== 'string');
+  return /[",;]|^\s|\s$|^$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** The cells that a slot fills: one for a number or a time, and else one for each member of its value. */
@@ -83,7 +81,7 @@ export class CsvTable implements RecordSink {
     for (let at = 0; at < count; at++) this.placeSlot(slots[at], view);
     if (view.special) this.place('special', quoted(view.special));
     if (view.problems) this.place('problems', quoted(view.problems));
-    if (this.more) this.place(OVERFLOW, quoted(this.more));
+    if (this.more) this.place(OVERFLOW_COLUMN, quoted(this.more));
     this.more = undefined;
     this.writeRow();
   }

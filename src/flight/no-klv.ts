@@ -31,6 +31,6 @@ export function explainNoKlv({ demuxer, packetsFound }: Scanner): string {
     lines.length > 0 ? 'no KLV was found. The streams are:' : 'no KLV was found, nor any other stream.',
     ...lines,
     ...(causes.length > 0 ? causes : ['No stream is declared as KLV.']),
-    'If the file went through FFmpeg: `ffmpeg -c copy` drops KLV unless it is given `-map 0`.',
+    'If the file went through FFmpeg: `ffmpeg -c copy` drops KLV unless it is given `-map 0 -max_interleave_delta 1`.',
   ].join('\n');
 }

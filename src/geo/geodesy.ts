@@ -3,6 +3,10 @@ const SEMI_MAJOR_AXIS = 6_378_137;
 const FLATTENING = 1 / 298.257223563;
 const ECCENTRICITY_SQUARED = FLATTENING * (2 - FLATTENING);
 export const RADIANS = Math.PI / 180;
+/** In meters. */
+export const FOOT = 0.3048;
+export const NAUTICAL_MILE = 1852;
+export const MILE = 1609.344;
 
 /** Earth-centred, earth-fixed meters. */
 export type Ecef = [x: number, y: number, z: number];
@@ -45,6 +49,20 @@ export function turned(vector: Vector, yaw: number, pitch: number, roll: number)
   const down = vector[1] * sr + vector[2] * cr;
   const forward = x * cp + down * sp;
   return [forward * cy - right * sy, forward * sy + right * cy, down * cp - x * sp];
+}
+
+export const dot = (a: Vector, b: Vector) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const lengthOf = (vector: Vector) => Math.sqrt(dot(vector, vector));
+
+/** `a` and so many times `b`. */
+export const plus = (a: Vector, b: Vector, times = 1): Vector => [
+  a[0] + times * b[0],
+  a[1] + times * b[1],
+  a[2] + times * b[2],
+];
+
+export function degreesBetween(a: Vector, b: Vector): number {
+  return Math.acos(Math.max(-1, Math.min(1, dot(a, b) / (lengthOf(a) * lengthOf(b))))) / RADIANS;
 }
 
 export function distanceBetween(a: Ecef, b: Ecef): number {

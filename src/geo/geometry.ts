@@ -1,5 +1,5 @@
 import type { Vmti } from '../misb/st0903.js';
-import { displaced, RADIANS, turned, type Vector, wrapLongitude } from './geodesy.js';
+import { displaced, RADIANS, turned, wrapLongitude } from './geodesy.js';
 import { AT, type Pose } from './pose.js';
 
 /** A point, with its height above mean sea level and above the WGS84 ellipsoid where each is known. */
@@ -122,9 +122,4 @@ export function targetsOf({ vTargetSeries }: Vmti, center: Position | undefined)
     if (place) targets.push({ id: target.targetId, place });
   }
   return targets;
-}
-
-/** Where the camera looks, as a unit vector north, east and down. */
-export function boresightOf(heading: number, pitch: number, roll: number, azimuth: number, elevation: number): Vector {
-  return turned(turned([1, 0, 0], azimuth, elevation, 0), heading, pitch, roll);
 }

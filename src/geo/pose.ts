@@ -19,6 +19,8 @@ const POSE_FIELDS = [
   'sensorRelativeAzimuthAngle',
   'sensorRelativeElevationAngle',
   'slantRange',
+  'targetWidth',
+  'targetWidthExtended',
   'platformGroundSpeed',
   'platformTrueAirspeed',
   'sensorNorthVelocity',
@@ -51,16 +53,17 @@ type PoseField = (typeof POSE_FIELDS)[number];
 /** Each field's index, for `Pose.get`. */
 export const AT = Object.fromEntries(POSE_FIELDS.map((name, index) => [name, index])) as Record<PoseField, number>;
 
-/** The position, attitude and speed among some slots. It holds for as long as they do. */
+const FIELDS = POSE_FIELDS.length;
+const [READ_IN, SENT_IN, SENT_AT] = [FIELDS, 2 * FIELDS, 3 * FIELDS];
+const indexes = new BySlot(({ name }) => (POSE_FIELDS as readonly string[]).indexOf(name));
+
+/** The position, attitude and speed among some slots. */
 export class Pose {
-  /** Seconds, by the time stamps where there are any. */
+  /** Seconds, by the time stamps where there are any. It is set before `read`. */
   now = 0;
-  private readonly values = new Float64Array(POSE_FIELDS.length);
-  /** The number of the last `read` that had each field, and that had it from the packet itself. */
-  private readonly readIn = new Float64Array(POSE_FIELDS.length);
-  private readonly sentIn = new Float64Array(POSE_FIELDS.length);
+  /** Each field's value; the number of the last `read` that had it, and that had it from the packet itself; and that one's `now`. */
+  private readonly state = new Float64Array(4 * FIELDS);
   private reads = 1;
-  private readonly indexes = new BySlot(({ name }) => (POSE_FIELDS as readonly string[]).indexOf(name));
 
   /** With `exact`, numbers are not rounded as records have them. */
   constructor(private readonly exact = false) {}
@@ -69,29 +72,42 @@ export class Pose {
   read(slots: readonly Slot[], count: number, sent = count): this {
     const reads = ++this.reads;
     for (let at = 0; at < count; at++) {
-      const index = this.indexes.of(slots[at]);
+      const index = indexes.of(slots[at]);
       if (index < 0) continue;
-      this.values[index] = this.exact ? slots[at].number : slots[at].shown;
-      this.readIn[index] = reads;
-      if (at < sent) this.sentIn[index] = reads;
+      this.state[index] = this.exact ? slots[at].number : slots[at].shown;
+      this.state[READ_IN + index] = reads;
+      if (at >= sent) continue;
+      this.state[SENT_IN + index] = reads;
+      this.state[SENT_AT + index] = this.now;
     }
     return this;
   }
 
+  copy(other: Pose): void {
+    this.state.set(other.state);
+    this.reads = other.reads;
+    this.now = other.now;
+  }
+
   /** The field's value, or else `otherwise`. */
   get(index: number, otherwise = Number.NaN): number {
-    const value = this.values[index];
-    return this.readIn[index] !== this.reads || Number.isNaN(value) ? otherwise : value;
+    const value = this.state[index];
+    return this.state[READ_IN + index] !== this.reads || Number.isNaN(value) ? otherwise : value;
   }
 
   /** Whether the field is there, if only as null. */
   has(index: number): boolean {
-    return this.readIn[index] === this.reads;
+    return this.state[READ_IN + index] === this.reads;
   }
 
   /** Whether the packet itself holds the field. */
   isFresh(index: number): boolean {
-    return this.sentIn[index] === this.reads;
+    return this.state[SENT_IN + index] === this.reads;
+  }
+
+  /** Seconds since the field was sent, where the pose has read each packet of one stream. */
+  ageOf(index: number): number {
+    return this.has(index) ? this.now - this.state[SENT_AT + index] : Infinity;
   }
 
   get sensorEllipsoidHeight(): number {

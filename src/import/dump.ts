@@ -1,26 +1,34 @@
 import { decodeText } from '../base/text.js';
-import { isObject } from '../base/values.js';
-import type { KlvRecord } from '../flight/record.js';
-import { jsonObjects } from './json-objects.js';
-import { decodeChunks } from './telemetry.js';
-import { TelemetryError } from './telemetry-entry.js';
-
-/** Whether a file that begins so is JSON, and no recording. */
-export function isJson(head: Uint8Array): boolean {
-  return /^\s*(\[\s*)?\{\s*"/.test(decodeText(head));
-}
+import { emptyPacket, type KlvPacket } from '../flight/packet.js';
+import { valueStartAt } from '../klv/ber.js';
+import { KEY_SIZE } from '../klv/key.js';
+import type { SetDefinition } from '../klv/set.js';
+import { timeStampIn } from '../klv/time-stamp.js';
+import { standardOfKey } from '../misb/index.js';
+import type { TelemetryEntry } from './telemetry-entry.js';
 
 /** Whether a dump that begins so was made with `--numeric`. */
 export function isNumeric(head: Uint8Array): boolean {
   return /"precisionTimeStamp":\s*\d/.test(decodeText(head));
 }
 
-/** The records of a stored dump. */
-export async function* readDump(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<KlvRecord> {
-  for await (const { line, object } of jsonObjects(decodeChunks(chunks))) {
-    if (!isObject(object.fields)) throw new TelemetryError(line, 'not a klvdump record');
-    for (const key of ['pts', 'time', 'pid', 'program', 'offset'])
-      if (typeof object[key] !== 'number') object[key] = null;
-    yield { standard: null, checksum: null, ...object } as KlvRecord;
-  }
+const orNull = (value: unknown) => (typeof value === 'number' ? value : null);
+
+/** Where an entry says that its packet was. */
+export function placeIn({ pts, time, program, pid, offset }: TelemetryEntry) {
+  return { pts: orNull(pts), time: orNull(time), program: orNull(program), pid: orNull(pid), offset: orNull(offset) };
+}
+
+/** The packet that an entry was encoded to. */
+export function packetOf(entry: TelemetryEntry, set: SetDefinition | undefined, bytes: Uint8Array): KlvPacket {
+  const [valueStart, end] = [valueStartAt(bytes, KEY_SIZE), bytes.length];
+  return Object.assign(
+    emptyPacket(),
+    placeIn(entry),
+    { bytes, valueStart, end, set },
+    {
+      standard: set ? set.standard : standardOfKey(bytes, 0),
+      timeStamp: set ? timeStampIn(set, bytes, valueStart, end) : null,
+    },
+  );
 }

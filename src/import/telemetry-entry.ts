@@ -4,12 +4,18 @@ import type { Problem } from '../base/problems.js';
 export interface TelemetryEntry {
   /** Where it begins in the input, from 1. */
   line: number;
+  /** Set where it is of a dump, and so says all that its packet had. */
+  form?: 'record' | 'libmisb';
   fields: Record<string, unknown>;
   standard?: string | null;
   /** Hex. The key picks the set; with `value` the two are the whole packet. */
   key?: string;
   value?: string;
+  pts?: number | null;
+  ptsSource?: string | null;
   time?: number | null;
+  program?: number | null;
+  offset?: number | null;
   pid?: number | null;
   checksum?: string | null;
   special?: Record<string, string>;

@@ -147,11 +147,12 @@ export class Decoder implements DecodeContext {
       if (!padded) return null;
       bytes = bytes.subarray(padding);
     } else if (maxSize !== undefined && bytes.length > maxSize) {
-      this.problem('item-length', `${bytes.length} bytes where at most ${maxSize} belong`, {
+      const isText = codec.schema?.type === 'string' && !codec.time;
+      this.problem(isText ? 'odd-length' : 'item-length', `${bytes.length} bytes where at most ${maxSize} belong`, {
         sent: bytes.length,
         allowed: maxSize,
       });
-      if (codec.schema?.type !== 'string' || codec.time) return null;
+      if (!isText) return null;
     }
     const value = codec.decode(bytes, this);
     return linear && this.round && typeof value === 'number' ? (rounded(value, linear.decimals) as T) : value;

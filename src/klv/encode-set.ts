@@ -3,6 +3,7 @@ import type { Problem } from '../base/problems.js';
 import { suggest } from '../base/suggest.js';
 import { bigEndian, encodeBerLength, encodeOid } from './ber.js';
 import type { Codec, EncodeContext } from './codec.js';
+import { bigIntOf } from './codecs/numbers.js';
 import { bytes as opaque } from './codecs/strings.js';
 import type { FieldsOf, SetDefinition } from './set.js';
 
@@ -36,7 +37,7 @@ export class Encoder implements EncodeContext {
     const field = this.path.join('.');
     try {
       if (value === null) return this.nullBytes(field, codec);
-      const bytes = codec.encode(value, this);
+      const bytes = this.exactBytes(field, value) ?? codec.encode(value, this);
       if (bytes.length > (codec.maxSize ?? Infinity)) throw new RangeError(`longer than ${codec.maxSize} bytes`);
       return bytes;
     } catch (error) {
@@ -44,6 +45,14 @@ export class Encoder implements EncodeContext {
     } finally {
       this.path.pop();
     }
+  }
+
+  /** A record rounds an integer that is too large for JSON, and keeps its bytes in a problem. */
+  private exactBytes(field: string, value: unknown): Uint8Array | undefined {
+    const hex = this.options.problems?.find((problem) => problem.field === field && problem.code === 'item-value')?.hex;
+    if (!hex || !(Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER)) return undefined;
+    const bytes = fromHex(hex);
+    return [true, false].some((signed) => Number(bigIntOf(bytes, signed)) === Number(value)) ? bytes : undefined;
   }
 
   private nullBytes(field: string, codec: Codec<unknown>): Uint8Array {

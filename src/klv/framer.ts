@@ -31,7 +31,7 @@ export interface KlvFrame<Origin> {
   offset: number;
 }
 
-export type Damage = 'framing' | 'truncated' | 'limit';
+export type Damage = 'framing' | 'truncated' | 'limit' | 'cell-header';
 
 export interface FrameListener<Origin> {
   frame(frame: KlvFrame<Origin>): void;
@@ -67,6 +67,8 @@ export class Framer<Origin> {
   private quietUntil = 0;
   private junk = 0;
   private junkOffset = 0;
+  /** The last three bytes that were passed over. */
+  private skipped = 0;
   private hasRestored = false;
   /** How far the open packet's items have been walked. */
   private walked = 0;
@@ -285,9 +287,10 @@ export class Framer<Origin> {
     set: SetDefinition | undefined,
     checksum: ChecksumState,
   ): void {
-    this.reportJunk();
     const { frame } = this;
     const position = this.base + this.head;
+    if (this.junk > 0 && position - this.expectedAt === LOST_KEY_BYTES) this.takeCellHeader(end - start);
+    this.reportJunk();
     const mark = this.markAt(position);
     frame.restored = bytes !== this.bytes;
     this.head += end - start - (frame.restored ? LOST_KEY_BYTES : 0);
@@ -323,8 +326,21 @@ export class Framer<Origin> {
   private skip(): void {
     const byte = this.bytes[this.head];
     const position = this.base + this.head++;
+    this.skipped = ((this.skipped << 8) | byte) & 0xffffff;
     if (position < this.quietUntil || (this.junk === 0 && (byte === 0 || byte === 0xff))) return;
     if (this.junk++ === 0) this.junkOffset = this.offsetOf(position);
+  }
+
+  /** FFmpeg takes the header off a PES's first cell only. One ends in flags, of which four are reserved, and a length. */
+  private takeCellHeader(packetSize: number): void {
+    const length = this.skipped & 0xffff;
+    if (length !== packetSize && !(length > packetSize && (this.skipped & 0xf0000) === 0xf0000)) return;
+    this.junk = 0;
+    this.listener.damage(
+      'cell-header',
+      "AU cell headers lie between bare KLV packets, as after FFmpeg's copy",
+      this.junkOffset,
+    );
   }
 
   private reportJunk(): void {

@@ -33,6 +33,8 @@ export class Row {
   isPadded = false;
   /** The number of packets read. */
   packets = 0;
+  /** Stays the same while packets have the same items in the same order, of which only plain numbers and hex change. */
+  layout = 0;
   /** Seconds by the last time stamp, which the caller sets. */
   now = 0;
   /** For the merge stage: the slots that may be in force. */
@@ -54,13 +56,17 @@ export class Row {
 
   /** Reads a packet's value, `bytes[start..end)`. */
   read(bytes: Uint8Array, start: number, end: number): void {
-    const { set, decoder } = this;
+    const { set, decoder, count, special } = this;
     this.begin();
     if (set?.sole) this.take(this.slotFor(set.items[set.sole].tag), bytes, start, end);
     else if (set) this.walk(set, bytes, start, end);
     if (this.defaults.length > 0) this.addDefaults();
     this.problems = decoder.problems?.length ? decoder.problems : undefined;
-    if (this.problems || this.problemsWeight > 0) this.weigh();
+    if (this.count !== count || special || this.special) this.layout++;
+    if (this.problems || this.problemsWeight > 0) {
+      this.layout++;
+      this.weigh();
+    }
   }
 
   /** Takes values that no table describes in place of a packet. */
@@ -167,7 +173,7 @@ export class Row {
         decoder.values += slot.cost;
       else break;
       slot.seenIn = slot.sentIn = packets;
-      if (sent[count] !== slot) sent[count] = slot;
+      if (sent[count] !== slot) this.put(count, slot);
       count++;
       at += 2 + size;
     }
@@ -249,6 +255,7 @@ export class Row {
     decoder.tag = typeof item.tag === 'number' && !this.set?.sole ? item.tag : undefined;
     decoder.specials = undefined;
     decoder.usedMemory = false;
+    this.layout++;
     if (item.repeats) {
       const list = decoder.append(isFirst ? [] : (slot.value as unknown[]), item, sent);
       const earlier = isFirst ? 0 : slot.cost;
@@ -288,9 +295,13 @@ export class Row {
 
   private list(slot: Slot): void {
     slot.sentIn = this.packets;
-
-    if (this.sent[this.count] !== slot) this.sent[this.count] = slot;
+    if (this.sent[this.count] !== slot) this.put(this.count, slot);
     this.count++;
+  }
+
+  private put(at: number, slot: Slot): void {
+    this.sent[at] = slot;
+    this.layout++;
   }
 
   private explain(special: Row['special']): void {

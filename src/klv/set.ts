@@ -8,6 +8,8 @@ type Remembering = Pick<DecodeContext, 'memory'>;
 
 /** Where revisions share a key, this looks at a set before its items are read or written. It may name another table. */
 export interface Revision {
+  /** The other tables that it may name. */
+  others?: readonly SetDefinition[];
   ofBytes(value: Uint8Array, context: Remembering): SetDefinition | undefined;
   ofFields(fields: Record<string, unknown>, context: Remembering): SetDefinition | undefined;
 }
@@ -21,8 +23,10 @@ export interface ItemDeclaration {
   title?: string;
   /** It may occur more than once, and is then always an array. */
   repeats?: boolean;
-  /** Every packet must have it. */
+  /** Every set must have it. */
   required?: boolean;
+  /** But not where the stream's last item `version` was this or less. */
+  optionalUpTo?: number;
   /** It describes its own packet or moment, and is never in force beyond it. */
   momentary?: boolean;
   /** A list that may arrive in pieces: the members that identify an entry, and the member that holds the entries. */
@@ -59,6 +63,8 @@ export interface SetDeclaration<Items extends Declarations = Declarations> {
   revision?: Revision;
   /** The item that is the packet's time stamp, and the member of it where that is a pack. */
   timeStamp?: readonly [item: string, member?: string];
+  /** Without a time stamp: the time that the packet is about. That tells packets apart, but is no clock. */
+  about?: readonly [item: string, member?: string];
   /** An item stays in force until it is sent again, or for 30 s. */
   reportOnChange?: boolean;
   /** The time stamp comes first, the checksum last, and each length in its shortest form. */
@@ -111,6 +117,7 @@ const emptySet = (): Record<Exclude<keyof SetDeclaration, 'items'>, undefined> =
   sole: undefined,
   revision: undefined,
   timeStamp: undefined,
+  about: undefined,
   reportOnChange: undefined,
   ordered: undefined,
   minimumSet: undefined,
@@ -147,6 +154,7 @@ class IndexedItem implements Item {
   readonly unit?: string;
   readonly repeats?: boolean;
   readonly required?: boolean;
+  readonly optionalUpTo?: number;
   readonly momentary?: boolean;
   readonly entries?: Item['entries'];
   readonly substream?: string;
@@ -165,6 +173,7 @@ class IndexedItem implements Item {
     this.unit = declared.unit;
     this.repeats = declared.repeats;
     this.required = declared.required;
+    this.optionalUpTo = declared.optionalUpTo;
     this.momentary = declared.momentary;
     this.entries = declared.entries;
     this.substream = declared.substream;
@@ -193,6 +202,10 @@ export function unknownItem(name: string, tag: number | string = name): Item {
 const OPAQUE = opaque();
 
 export const isUnknown = ({ codec }: Item) => codec === OPAQUE;
+
+/** Each set, followed by the other revisions that share its key. */
+export const withRevisions = (sets: readonly SetDefinition[]) =>
+  sets.flatMap((set) => [set, ...(set.revision?.others ?? [])]);
 
 /** The name of an item that no table has. */
 export const unknownName = (tag: number | string) => `${typeof tag === 'string' ? 'key' : 'tag'}${tag}`;

@@ -23,9 +23,10 @@ export function timeStampIn(set: SetDefinition, bytes: Uint8Array, start: number
   return null;
 }
 
-/** The same, from a record's fields. */
-export function timeStampField({ timeStamp }: SetDefinition, fields: Record<string, unknown>): unknown {
-  return timeStamp && valuesAt(fields, timeStamp as readonly string[])[0];
+/** The field by which a record is told from its neighbours: its time stamp, or else the time that it is about. */
+export function timeFieldOf({ timeStamp, about }: SetDefinition, fields: Record<string, unknown>): unknown {
+  const path = timeStamp ?? about;
+  return path && valuesAt(fields, path as readonly string[])[0];
 }
 
 function decoded(codec: Codec<unknown>, bytes: Uint8Array, member: string | undefined): number | null {

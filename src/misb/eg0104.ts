@@ -25,7 +25,8 @@ const dateText = reshaped(text(), {
     if (microseconds < 0n) throw new RangeError('the date is before 1970');
     return labelOrCode(context, Number(microseconds), () => isoTime(microseconds));
   },
-  encode: (value: string) => isoTime(typeof value === 'number' ? value : parseInstant(value)).replace(/[-:]|\..*/g, ''),
+  encode: (value: string) =>
+    isoTime(typeof value === 'number' || /^\d{15,}$/.test(value) ? Number(value) : parseInstant(value)).replace(/[-:]|\..*/g, ''),
 });
 
 /** EG 0104.5, the Predator universal set. Items bear the names of their ST 0601 equivalents. */

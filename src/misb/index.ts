@@ -54,7 +54,8 @@ export function withStandardSets(own: readonly SetDefinition[] = []): readonly S
       const standard = setsOfStandard(standardSets, set.standard)[0];
       const { reportOnChange = standard?.reportOnChange, ordered = standard?.ordered, minimumSet = standard?.minimumSet } = set;
       const timeStamp = set.timeStamp ?? ('precisionTimeStamp' in set.items ? ['precisionTimeStamp'] : undefined);
-      return { ...set, reportOnChange, ordered, minimumSet, timeStamp };
+      const time = Object.keys(set.items).find((name) => set.items[name].codec.time);
+      return { ...set, reportOnChange, ordered, minimumSet, timeStamp, about: set.about ?? (time ? [time] : undefined) };
     });
   return [...completed, ...standardSets];
 }

@@ -1,9 +1,8 @@
 import { concat } from '../base/bytes.js';
 import { shorten } from '../base/text.js';
 import type { Codec } from '../klv/codec.js';
-import { labelOrCode } from '../klv/codec.js';
 import { bytes, enumeration, reshaped, text, uint } from '../klv/codecs/index.js';
-import { codeOf, labelOf } from '../klv/codecs/labels.js';
+import { codeOf, labelledCode, labelOf } from '../klv/codecs/labels.js';
 import { checkString } from '../klv/codecs/strings.js';
 import { defineSet, type ItemDeclaration, type SetDefinition } from '../klv/set.js';
 
@@ -77,7 +76,7 @@ export const security = defineSet({
     classificationReason: { tag: 9, codec: text() },
     declassificationDate: { tag: 10, codec: text() },
     classificationAndMarkingSystem: { tag: 11, codec: text() },
-    objectCountryCodingMethod: { tag: 12, codec: enumeration(OBJECT_COUNTRY_METHODS), required: true },
+    objectCountryCodingMethod: { tag: 12, codec: enumeration(OBJECT_COUNTRY_METHODS), required: true, optionalUpTo: 5 },
     objectCountryCodes: { tag: 13, codec: utf16, required: true },
     classificationComments: { tag: 14, codec: text() },
     umidVideo: { tag: 15, codec: bytes(), title: 'UMID Video' },
@@ -98,8 +97,7 @@ function spelt(labels: Record<number, string>, suffix = ''): Codec<string> {
   return reshaped(text(), {
     schema: { type: 'string' },
     decode(words, context) {
-      const code = codeOf(labels, words.replace(/\/\/$/, ''));
-      return labelOrCode(context, code, () => labelOf(labels, code));
+      return labelledCode(labels, codeOf(labels, words.replace(/\/\/$/, '')), context);
     },
     encode: (value) => labelOf(labels, codeOf(labels, value)) + suffix,
   });

@@ -1,5 +1,4 @@
 import type { Codec } from '../klv/codec.js';
-import { labelOrCode } from '../klv/codec.js';
 import {
   imapb,
   int,
@@ -17,7 +16,7 @@ import {
   uuid,
   withLength,
 } from '../klv/codecs/index.js';
-import { codeOf, labelOf } from '../klv/codecs/labels.js';
+import { codeOf, labelledCode } from '../klv/codecs/labels.js';
 import { OBJECT_COUNTRY_METHODS } from './st0102.js';
 
 const OBJECT = { type: 'object' };
@@ -113,7 +112,7 @@ export const weaponsStores = series(
       const bits = status ?? 0;
       return {
         ...address,
-        status: labelOrCode(context, bits & 255, () => labelOf(WEAPON_STATES, bits & 255)),
+        status: labelledCode(WEAPON_STATES, bits & 255, context),
         fuzeEnabled: (bits & 0x100) !== 0,
         laserEnabled: (bits & 0x200) !== 0,
         targetEnabled: (bits & 0x400) !== 0,

@@ -1,9 +1,9 @@
-import { concat } from '../base/bytes.js';
+import { concat, toHex } from '../base/bytes.js';
 import { crc32 } from '../base/checksums.js';
 import { encodeBerLength } from '../klv/ber.js';
 import type { Codec } from '../klv/codec.js';
 import { bytes, enumeration, int, nested, signedMapped, text, time, uint, unsignedMapped } from '../klv/codecs/index.js';
-import { checkNumber } from '../klv/codecs/numbers.js';
+import { bigIntOf, checkNumber } from '../klv/codecs/numbers.js';
 import { ItemWalker } from '../klv/items.js';
 import { defineSet } from '../klv/set.js';
 
@@ -52,6 +52,8 @@ export interface UserDefined {
   int?: number | null;
   uint?: number | null;
   experimental?: string | null;
+  /** The data of an `int` or `uint` that fits no number, which is then null. */
+  hex?: string;
 }
 
 /** By the top two bits of the numeric id. */
@@ -70,15 +72,19 @@ const userDefined: Codec<UserDefined> = {
       throw new RangeError('expected a numeric id and then user data');
     }
     const [name, codec] = USER_TYPES[value[2] >> 6];
-    return { id: value[2] & 63, [name]: context.member(name, codec, value.subarray(data.start)) };
+    const [id, sent] = [value[2] & 63, value.subarray(data.start)];
+    const isNumber = name === 'int' || name === 'uint';
+    const fits =
+      sent.length <= 6 || (sent.length <= 8 && (context.numeric || Number.isSafeInteger(Number(bigIntOf(sent, name === 'int')))));
+    return isNumber && !fits ? { id, [name]: null, hex: toHex(sent) } : { id, [name]: context.member(name, codec, sent) };
   },
   encode(value, context) {
     const code = USER_TYPES.findIndex(([name]) => value[name] !== undefined);
-    if (code < 0 || Object.keys(value).length !== 2 || !Number.isInteger(value.id)) {
+    if (code < 0 || Object.keys(value).length !== (value.hex === undefined ? 2 : 3) || !Number.isInteger(value.id)) {
       throw new RangeError('expected id and one of text, int, uint, experimental');
     }
     const [name, codec] = USER_TYPES[code];
-    const data = context.member(name, codec, value[name]);
+    const data = value.hex === undefined ? context.member(name, codec, value[name]) : context.member('hex', bytes(), value.hex);
     return concat([[1, 1, (code << 6) | checkNumber(value.id, 0, 63), 2], encodeBerLength(data.length), data]);
   },
 };

@@ -77,8 +77,9 @@ export const timeStamp: Codec<string> = {
   size: undefined,
   maxSize: 8,
   decode(bytes, context) {
-    if (bytes.length < 8) context.problem('item-length', `${bytes.length} bytes where 8 belong`, { sent: bytes.length, allowed: 8 });
-    return bytes.length < 7 ? null : fullTime.decode(bytes, context);
+    const sent = bytes.length;
+    if (sent < 8) context.problem(sent < 7 ? 'item-length' : 'odd-length', `${sent} bytes where 8 belong`, { sent, allowed: 8 });
+    return sent < 7 ? null : fullTime.decode(bytes, context);
   },
 };
 

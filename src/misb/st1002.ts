@@ -1,7 +1,7 @@
 import { crc16 } from '../base/checksums.js';
 import { labelOrCode } from '../klv/codec.js';
 import { float, int, nested, oid, optional, pack, reshaped, time, uint, withLength } from '../klv/codecs/index.js';
-import { codeOf, labelOf } from '../klv/codecs/labels.js';
+import { codeOf, labelledCode } from '../klv/codecs/labels.js';
 import { checkNumber } from '../klv/codecs/numbers.js';
 import { defineSet } from '../klv/set.js';
 import { generalizedTransformation } from './st1202.js';
@@ -13,12 +13,12 @@ const COMPRESSIONS = ['None', 'Planar Fit'];
 
 const enumerations = reshaped<number, { source: string; dataType: string; compression: string }>(oid, {
   schema: { type: 'object' },
-  decode: (bits, context) =>
-    labelOrCode(context, bits, () => ({
-      source: labelOf(SOURCES, bits >> 6),
-      dataType: labelOf(DATA_TYPES, (bits >> 3) & 7),
-      compression: labelOf(COMPRESSIONS, bits & 7),
-    })),
+  decode(bits, context) {
+    const source = labelledCode(SOURCES, bits >> 6, context);
+    const dataType = labelledCode(DATA_TYPES, (bits >> 3) & 7, context);
+    const compression = labelledCode(COMPRESSIONS, bits & 7, context);
+    return labelOrCode(context, bits, () => ({ source, dataType, compression }));
+  },
   encode: (value) =>
     typeof value === 'number'
       ? value

@@ -45,6 +45,7 @@ export const qualityRevision2 = defineSet({
   standard,
   key,
   tags: 1,
+  about: ['mostRecentFrameTime'],
   items: () => ({
     mostRecentFrameTime: { tag: 1, codec: time(), required: true },
     interpretability: { tag: 2, codec: byte },
@@ -71,6 +72,7 @@ function isRevision2(value: Uint8Array): boolean {
 }
 
 const revision: Revision = {
+  others: [qualityRevision2],
   ofBytes: (value) => (isRevision2(value) ? qualityRevision2 : undefined),
   ofFields: (fields) => ('mostRecentFrameTime' in fields ? qualityRevision2 : undefined),
 };
@@ -81,6 +83,7 @@ export const quality = defineSet({
   tags: 1,
   checksum: { tag: 11, size: 2, compute: crc16 },
   revision,
+  about: ['metricPeriod', 'start'],
   items: () => ({
     assessmentPoint: { tag: 1, codec: enumeration(ASSESSMENT_POINTS), required: true },
     metricPeriod: { tag: 2, codec: pack({ start: time(), duration: uint(4) }), required: true },

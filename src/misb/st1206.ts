@@ -10,6 +10,7 @@ const toMillion = imapb(0, 1e6, 4);
 export const sarMotionImagery = defineSet({
   standard: 'ST 1206',
   key: '060E2B34020B01010E0103030D000000',
+  about: ['referenceFrameTimeStamp'],
   items: () => ({
     grazingAngle: { tag: 1, unit: 'deg', codec: acute },
     groundPlaneSquintAngle: { tag: 2, unit: 'deg', codec: squint, required: true },

@@ -38,7 +38,10 @@ export function parsePlaylist(text: string): Playlist {
     throw new SourceError(`the playlist is not valid (${(error as Error).message}). Check that it is one`);
   }
   if (isEncrypted)
-    throw new SourceError('the playlist is encrypted', 'ffmpeg -i URL -map 0 -c copy -f mpegts - | klvdump');
+    throw new SourceError(
+      'the playlist is encrypted',
+      'ffmpeg -i URL -map 0 -c copy -max_interleave_delta 1 -f mpegts - | klvdump',
+    );
   const { segments, playlists = [], mediaSequence = 0, targetDuration, endList, playlistType } = parser.manifest;
   const bandwidthOf = ({ attributes }: (typeof playlists)[number]) => Number(attributes?.BANDWIDTH) || 0;
   const map = segments.find((segment) => segment.map)?.map;

@@ -155,6 +155,7 @@ export class MetadataReader {
     this.sequence = bytes[at + 1];
     this.runLeft = (bytes[at + 3] << 8) | bytes[at + 4];
     this.pesLeft -= CELL_HEADER;
+    if (this.runLeft > this.pesLeft) carriage.overlongCells++;
     return CELL_HEADER;
   }
 

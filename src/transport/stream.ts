@@ -19,6 +19,8 @@ export class Carriage {
   /** Cells whose fragment bits do not match their content, and whose sequence_number does not count on. */
   wrongFragmentBits = 0;
   sequenceBreaks = 0;
+  /** Cells that claim more bytes than their PES has left. */
+  overlongCells = 0;
   /** Metadata sections. */
   sections = 0;
   /** KLV packets found, and those of them whose first key bytes had to be restored. */

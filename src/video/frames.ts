@@ -3,7 +3,8 @@ import type { Observer } from '../transport/observer.js';
 import type { PesHeader } from '../transport/pes-header.js';
 import type { Stream } from '../transport/stream.js';
 import type { TimedFrame } from '../transport/time/events.js';
-import { type Coding, type PictureHead, readPictureHead } from './picture.js';
+import type { PictureHead } from './picture.js';
+import { type Picture, PictureReader } from './picture-reader.js';
 
 export interface VideoFrame {
   /** In display order, from 0. */
@@ -35,67 +36,7 @@ export const MAX_REORDERED = 32;
 /** Behind a loss, frames are held for this many seconds and up to this many, in case it was only a delay. */
 const HOLD = 1;
 const MAX_HELD_FRAMES = 128;
-/** The first slice is looked for this far into a PES. */
-const MAX_HEAD = 8192;
 const MAX_VIDEO_STREAMS = 256;
-/** More PES than this never wait for their time. */
-const MAX_UNTIMED = 4096;
-const MAX_PARAMETER_SETS = 64;
-
-/** What the first bytes of one PES tell, which may be read before or after its time is known. */
-interface Picture {
-  offset: number;
-  head: PictureHead | undefined;
-  missingSets: readonly Uint8Array[] | undefined;
-}
-
-/** One PID's pictures, from their first bytes until they have a time. */
-class PictureReader {
-  readonly untimed: Picture[] = [];
-  private open: Picture | undefined = undefined;
-  private readonly bytes = new Uint8Array(MAX_HEAD);
-  private size = 0;
-  private readonly coding: Coding = {};
-  private parameterSets: Uint8Array[] = [];
-
-  begin(offset: number): void {
-    this.open = { offset, head: undefined, missingSets: undefined };
-    this.size = 0;
-    if (this.untimed.push(this.open) > MAX_UNTIMED) this.untimed.shift();
-  }
-
-  /** Says whether more is wanted. */
-  push(streamType: number | null, bytes: Uint8Array, start: number, end: number): boolean {
-    const { open } = this;
-    if (!open || streamType === null || this.size + end - start > MAX_HEAD) return false;
-    const part = bytes.subarray(start, end);
-    if (this.size > 0) this.bytes.set(part, this.size);
-    open.head = readPictureHead(
-      streamType,
-      this.size > 0 ? this.bytes.subarray(0, this.size + part.length) : part,
-      this.coding,
-    );
-    if (!open.head && this.size === 0) this.bytes.set(part);
-    this.size += part.length;
-    if (!open.head) return true;
-    this.open = undefined;
-    this.noteSets(open, open.head);
-    return false;
-  }
-
-  /** Sets that begin with the same kind as the last did replace them. Any others are further picture parameter sets. */
-  private noteSets(picture: Picture, { key, parameterSets }: PictureHead): void {
-    const known = this.parameterSets;
-    const isWhole =
-      parameterSets !== undefined && (known.length === 0 || (parameterSets[0][0] & 0x9f) === (known[0][0] & 0x9f));
-    if (key && !isWhole) picture.missingSets = known;
-    if (parameterSets)
-      this.parameterSets = [
-        ...(isWhole ? [] : known.slice(0, MAX_PARAMETER_SETS)),
-        ...parameterSets.map((set) => set.slice()),
-      ];
-  }
-}
 
 /** One program's frames, from when they have a time until they are shown. */
 class FrameQueue {
@@ -142,8 +83,6 @@ export class FrameReader implements Observer {
       (waiting.length > held && waiting[0].time <= due && waiting[0] !== queue.firstField?.frame)
     )
       this.show(queue);
-    const untimed = this.pictures.get(stream.pid)?.untimed ?? [];
-    while (untimed.length > 0 && untimed[0].offset < offset) untimed.shift();
     const frame = {
       frame: -1,
       time,
@@ -158,7 +97,7 @@ export class FrameReader implements Observer {
       timed,
       missingSets: undefined,
     };
-    queue.last = { frame, picture: untimed[0]?.offset === offset ? untimed[0] : undefined };
+    queue.last = { frame, picture: this.pictures.get(stream.pid)?.pictureAt(offset) };
   }
 
   /** Gives the frames that still wait. */

@@ -39,6 +39,19 @@ test('folders are searched, and an unreadable file does not stop the others', ()
   expect(run.status).toBe(2);
 });
 
+test('--jobs gives the same report, and the files that are passed over are named once', () => {
+  mkdirSync(file('many'));
+  for (const [index, name] of ['a.ts', 'b.ts', 'c.ts'].entries())
+    file(`many/${name}`, buildRecording({ rate: 8 + index }));
+  file('many/clip.mp4', 'x');
+  const [alone, together] = [[], ['--jobs', '2']].map((flags) =>
+    klvdump(['check', file('many'), '--strict', ...flags]),
+  );
+  expect(alone).toMatchObject({ status: 1, stdout: expect.stringContaining('1 passed, 2 failed') });
+  expect(alone.stderr).toMatch(/^.*passed over 1 file.*clip\.mp4\n$/);
+  expect([together.status, together.stdout, together.stderr]).toEqual([1, alone.stdout, alone.stderr]);
+});
+
 test('a configuration saved on Windows works, finds its geofence, and yields to flags', () => {
   file(
     'area.json',
@@ -108,5 +121,7 @@ test('a folder without recordings does not pass', () => {
 
 test('--list-rules explains every rule', () => {
   const { stdout } = klvdump(['check', '--list-rules']);
-  expect([...stdout.matchAll(/^(\S+) \(.*\n {2}\S.*\n {2}Source: \S/gm)].map(([, name]) => name)).toEqual(RULE_NAMES);
+  expect(
+    [...stdout.matchAll(/^(\S+) \(.*\n {2}\S.*\n {2}What to do: \S.*\n {2}Source: \S/gm)].map(([, name]) => name),
+  ).toEqual(RULE_NAMES);
 });

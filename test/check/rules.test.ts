@@ -68,6 +68,14 @@ const without =
     rest;
 const blind = without('frameCenterLatitude');
 const parked = (values) => (_, seconds) => ({ ...fieldsAt(0), precisionTimeStamp: stampAt(seconds), ...values });
+const hovering = (values) => (fields, seconds) => ({
+  ...parked(values)(fields, seconds),
+  platformRollAngle: 14 + Math.sin(seconds) / 9,
+});
+const withoutVideo = (from: number, to: number): Flight => ({
+  seconds: 10,
+  video: { skip: (index) => index > from * 10 && index < to * 10 },
+});
 const stamped = (at) => (fields, seconds) => ({ ...fields, precisionTimeStamp: at(seconds) });
 const north = (meters: number) =>
   always((fields, s) => ({
@@ -115,16 +123,21 @@ const CASES = {
   'required-item': [packet(TIME), packet(TIME + VERSION)],
   'minimum-set': [during(33, 1.1, 31.1, without('missionId')), during(33, 1.1, 31, without('missionId'))],
   'klv-gap': [during(8, 1.1, 6.1, () => null), during(8, 1.1, 6, () => null)],
-  'time-backwards': [during(3, 2, 2.1, stamped(() => stampAt(1.899))), during(3, 2, 2.1, stamped(() => stampAt(1.9)))],
+  'video-gap': [withoutVideo(2, 7.1), withoutVideo(2, 6.9), { rules: { 'pcr-interval': 'off', 'psi-interval': 'off' } }],
+  'klv-sync': [{ seconds: 6, klvShift: 1.7 }, { seconds: 6, klvShift: 1.5 }],
+  'time-backwards': [during(3, 2, 2.1, stamped(() => stampAt(1.699))), during(3, 2, 2.1, stamped(() => stampAt(1.7)))],
   'time-frozen': [during(8, 1, 6.2, stamped(() => stampAt(1))), during(8, 1, 6.1, stamped(() => stampAt(1)))],
   'time-implausible': [always(stamped((s) => stampAt(s - 0.1, Date.UTC(2000, 0)))), always(stamped((s) => stampAt(s, Date.UTC(2000, 0))))],
   'time-drift': [always(stamped((s) => stampAt(s * 1.36))), always(stamped((s) => stampAt(s * 1.34)))],
   'position-jump': [north(220), north(180)],
-  'position-frozen': [always(parked({ platformGroundSpeed: 30 }), 11), always(parked({ platformGroundSpeed: 30 }), 10)],
+  'position-frozen': [always(hovering({ platformGroundSpeed: 30 }), 11), always(hovering({ platformGroundSpeed: 30 }), 10)],
   'null-island': [always(set({ sensorLatitude: 0, sensorLongitude: 0 })), always((f) => ({ ...blind(f), sensorLatitude: 0 }))],
   altitude: [always((f) => ({ ...blind(f), sensorTrueAltitude: -501 })), always((f) => ({ ...blind(f), sensorTrueAltitude: -499 }))],
   'slant-range': [always(scaled('slantRange', 1.11)), always(scaled('slantRange', 1.09))],
   'line-of-sight': [always(scaled('sensorRelativeElevationAngle', 1, 6.5)), always(scaled('sensorRelativeElevationAngle', 1, 5))],
+  footprint: [always(scaled('targetWidth', 1.85)), always(scaled('targetWidth', 1.75))],
+  'ground-speed': [always(set({ platformGroundSpeed: 44 }), 12), always(set({ platformGroundSpeed: 43 }), 12)],
+  'stuck-item': [during(12, 2, 7.5, (_, s) => ({ ...fieldsAt(2), precisionTimeStamp: stampAt(s) })), during(12, 2, 7, (_, s) => ({ ...fieldsAt(2), precisionTimeStamp: stampAt(s) }))],
   'security-change': [during(3, 2, 3, marked({ caveats: 'FOUO' })), during(3, 2, 3, marked({ objectCountryCodes: 'AT' }))],
   'required-field': [{}, during(3, 2, 2.1, set({ platformTailNumber: 'HB-1' })), { requiredFields: ['platformTailNumber'] }],
   'min-rate': [during(3, 1, 1.1, () => null), {}, { minRate: 10 }],
@@ -157,7 +170,7 @@ describe('sound flights', () => {
     'time stamps at 1 Hz': always(stamped((s) => stampAt(Math.floor(s))), 8),
     'report-on-change': always((f, s) => (s % 10 ? { precisionTimeStamp: f.precisionTimeStamp, uasDatalinkLsVersionNumber: 19 } : f), 35),
     'the antimeridian': always((f) => ({ ...f, sensorLongitude: east(f.sensorLongitude), frameCenterLongitude: east(f.frameCenterLongitude) }), 8),
-    'hovering in a wind': always(parked({ platformTrueAirspeed: 15 }), 15),
+    'hovering in a wind': always(hovering({ platformTrueAirspeed: 15 }), 15),
     'a short slew': during(3, 1, 1.9, scaled('sensorRelativeAzimuthAngle', 1, 40)),
     'a look above the horizon': during(4, 1, 3, set({ frameCenterLatitude: null, frameCenterLongitude: null, sensorRelativeElevationAngle: 20 })),
   }))('%s', (_, input) => expect(tripped(input)).toEqual([]));

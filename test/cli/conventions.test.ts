@@ -6,15 +6,10 @@ import { expect, test } from 'vitest';
 import { concat, fromHex } from '../../src/base/bytes.js';
 import { buildPes, Packetizer } from '../../src/transport/packetizer.js';
 import { BIN, DEMO, klvdump, scratch } from '../support/cli.js';
-import { item, packetOf } from '../support/packet.js';
 import { buildRecording } from '../support/recording.js';
+import { vectorPackets } from '../support/vectors.js';
 
 const path = scratch();
-const vectors = (name) =>
-  readFileSync(`test/vectors/${name}-vectors.jsonl`, 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 
 test("--version is the package's", () => {
   expect(klvdump(['--version']).stdout.trim()).toBe(JSON.parse(readFileSync('package.json', 'utf8')).version);
@@ -22,13 +17,7 @@ test("--version is the package's", () => {
 
 test('real output fits the schema, and a wrong type does not', () => {
   const fits = new Ajv({ strict: false }).compile(JSON.parse(klvdump(['schema']).stdout));
-  const packets = [
-    ...vectors('st0601').map(({ tag, hex }) => packetOf(item(tag, hex))),
-    ...vectors('sets').flatMap(({ context, hex }) => {
-      const tag = /ST 0601 tag (\d+)/.exec(context)?.[1];
-      return context.startsWith('whole') ? [fromHex(hex)] : tag ? [packetOf(item(Number(tag), hex))] : [];
-    }),
-  ];
+  const packets = vectorPackets();
   const records = [...klvdump([DEMO, '--frames', '--raw']).records, ...klvdump([], concat(packets)).records];
   expect(records.length).toBeGreaterThan(1000);
   expect(records.flatMap((record) => (fits(record) ? [] : fits.errors))).toEqual([]);

@@ -1,6 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { comparedRecord } from '../../src/diff/compared.js';
+import { concat } from '../../src/base/bytes.js';
 import { diffSides, MAX_WAITING } from '../../src/diff/pairing.js';
+import { StoredSide } from '../../src/diff/stored.js';
+import { encodePacket } from '../../src/klv/encode-set.js';
+import { standardSets } from '../../src/misb/index.js';
+import { quality } from '../../src/misb/st1108.js';
 import { klvdump, scratch } from '../support/cli.js';
 import { buildPackets, buildRecording } from '../support/recording.js';
 
@@ -10,7 +14,7 @@ const record = (stamp, fields = {}, time = stamp / 1e6) => ({
 });
 const run = (from: number, to: number) => Array.from({ length: to - from }, (_, i) => record((from + i) * 1e5));
 async function* side(records) {
-  yield records.map((each) => comparedRecord(each));
+  yield records.map((each) => new StoredSide(standardSets, true).take({ ...each, line: 1, form: 'record' }));
 }
 const diff = (a, b, options = {}) => diffSides(side(a), side(b), options);
 const counts = (d) => [d.unchanged, d.lost.count, d.added.count, d.changed.count, d.shifted.count];
@@ -48,6 +52,11 @@ describe('pairing', () => {
     expect(await moved(-0.11)).toMatchObject({ same: false, shifted: { count: 1, min: -0.11 } });
   });
 
+  test('a record that is too large to wait for long still finds itself', async () => {
+    const large = [record(1, { tag200: '0'.repeat(33 * 2 ** 20) }), record(2)];
+    expect((await diff(large, large)).same).toBe(true);
+  });
+
   test('two empty sides prove nothing', async () => expect((await diff([], [])).same).toBe(false));
 });
 
@@ -74,6 +83,23 @@ describe('klvdump diff', () => {
     }
   });
 
+  test('so does every other form that encode reads, and another spelling of its times', () => {
+    const respelt = klvdump([original]).stdout.replaceAll(/T15:(.{12})Z/g, ' 17:$1+02:00');
+    const others = ['csv', 'libmisb'].map((format) => klvdump([original, '--format', format]).stdout);
+    for (const dump of [respelt, ...others]) {
+      expect(klvdump(['diff', file('a.txt', dump), original]).stdout).toMatch(/^SAME.*\n {2}unchanged 30/);
+    }
+    const edited = respelt.replace(/("targetWidth":\d+\.\d+)/, '$1001');
+    expect(klvdump(['diff', file('b.txt', edited), original]).status).toBe(1);
+  });
+
+  test('a set without a time stamp is paired by the time that it is about', () => {
+    const rated = (...seconds) =>
+      concat(seconds.map((s) => encodePacket(quality, { mostRecentFrameTime: `2025-06-15T15:06:0${s}Z`, quality: s })));
+    const { records } = klvdump(['diff', file('q.klv', rated(1, 2, 3)), '-', '--format', 'json'], rated(2, 3, 4));
+    expect(counts(records[0])).toEqual([2, 1, 1, 0, 0]);
+  });
+
   test('lost, added and changed packets are told', () => {
     const edit = (fields, i) => (i === 3 ? null : i === 5 ? { ...fields, missionId: '\x1b[2J' } : fields);
     const copy = file('b.ts', buildRecording({ seconds: 3.2, edit }));
@@ -86,7 +112,7 @@ describe('klvdump diff', () => {
 
   test.each([
     [[file('cut.jsonl', '{"fields":{}}\n{"fie')], 'line 2: not valid JSON'],
-    [[file('other.jsonl', '{"fields":{}}\n{"a":1}')], 'line 2: not a klvdump record'],
+    [[file('other.jsonl', '{"fields":{}}\n{"a":1}')], 'line 2: a: not a field'],
 
     [[file('absent.ts')], 'no such file'],
     [[original, '--ignore', 'misionId'], 'Did you mean missionId'],

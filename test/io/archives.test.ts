@@ -15,7 +15,9 @@ file('notes.txt', 'not looked at');
 test('a folder gives its files in order, each record with its file, past a bad one', () => {
   const { status, records, stderr } = klvdump([file()]);
   expect(records).toEqual(good.flatMap((path) => klvdump([path]).records.map((each) => ({ file: path, ...each }))));
-  expect(stderr).toMatch(/^.*c\.ts: the input is neither.*\n.*1 of 13 inputs failed\n$/);
+  expect(stderr).toMatch(
+    /^.*passed over 1 file.*notes\.txt\n.*c\.ts: the input is neither.*\n.*1 of 13 inputs failed\n$/,
+  );
   expect(status).toBe(2);
 });
 

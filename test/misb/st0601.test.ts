@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
@@ -10,12 +9,8 @@ import { encodePacket, encodeSet } from '../../src/klv/encode-set.js';
 import { defineSet } from '../../src/klv/set.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
 import { item, packetOf } from '../support/packet.js';
+import { vectors } from '../support/vectors.js';
 
-const vectors = (name) =>
-  readFileSync(`test/vectors/${name}-vectors.jsonl`, 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 const decode = (...items) => decodePacket(uasDatalink, packetOf(...items));
 
 function expectValue(got, want, path, { special, tolerance = 0 }) {
@@ -35,13 +30,14 @@ describe('the vectors of ST 0601', () => {
       const { name, repeats, codec } = uasDatalink.byTag.get(tag);
       const { fields, special, problems } = decodePacket(uasDatalink, packetOf(item(tag, hex)), { numeric: true });
       const got = repeats ? fields[name][0] : fields[name];
-      expect(problems).toBeUndefined();
+      const isUndefined = codec.schema?.examples && /^\d+$/.test(decode(item(tag, hex)).fields[name]);
+      expect(problems?.map(({ code }) => code)).toEqual(isUndefined ? ['item-value'] : undefined);
       if (value.items)
         expect(Object.keys(got)).toEqual(value.items.map((member) => codec.set.byTag.get(member.tag).name));
       else if (tag === 94) expect(decode(item(tag, hex)).fields[name]).toMatchObject(detail);
       else expectValue(got, value, name, { special, tolerance });
       const again = encodePacket(uasDatalink, fields, { special });
-      expect(decodePacket(uasDatalink, again, { numeric: true })).toEqual({ fields, special });
+      expect(decodePacket(uasDatalink, again, { numeric: true })).toEqual({ fields, special, problems });
       if (codec.size) expect(again).toEqual(packetOf(item(tag, hex)));
     },
   );

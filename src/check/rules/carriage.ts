@@ -29,6 +29,11 @@ export function carriageFaults(stream: Stream): Fault[] {
       message: 'KLV keys lack their first 5 bytes',
       cause: 'FFmpeg remuxed bare KLV from stream type 0x15, and took these bytes for an AU cell header.',
     },
+    {
+      count: carriage.overlongCells,
+      message: 'AU cells are longer than their PES',
+      cause: 'The muxer writes a wrong cell length, so readers that trust it lose this KLV.',
+    },
     harmless(carriage.sequenceBreaks, 'AU cell sequence numbers do not count on'),
     harmless(carriage.wrongFragmentBits, 'AU cells that begin a packet are not marked as first or whole'),
     harmless(carriage.unbounded, 'PES have no length'),

@@ -1,5 +1,7 @@
 import { rounded } from '../../base/values.js';
-import { type Findings, NOWHERE, type Place, placeOf } from '../findings.js';
+import type { KlvPacket } from '../../flight/packet.js';
+import { type Findings, NOWHERE, type Place } from '../findings.js';
+import type { Screen, Screens } from '../screen.js';
 
 interface Coverage {
   packets: number;
@@ -8,30 +10,42 @@ interface Coverage {
   /** The earliest and latest `time`. */
   start: number;
   end: number;
+  /** How far the video had come at the first packet and at the last, and the last one's time stamp in seconds. */
+  firstShown: number;
+  lastShown: number;
+  stamp: number;
 }
 
-/** Judges how well each program's KLV covers its video: gaps, rate and duration. */
+/**
+ * Judges how well each program's KLV covers its video: gaps, rate and duration. KLV whose PTS is merely off has no gap,
+ * so one counts only for as long as the video went by in the stream too.
+ */
 export class CoverageRules {
   packets = 0;
   private readonly klv = new Map<number | null, Coverage>();
-  private readonly videoEnd = new Map<number | null, { time: number; offset: number }>();
+  /** By PID, the seconds by which KLV was moved ahead of its video, and so ends before it. */
+  readonly early = new Map<number | null, number>();
 
-  constructor(private readonly findings: Findings) {}
+  constructor(
+    private readonly findings: Findings,
+    private readonly screens: Screens,
+  ) {}
 
-  frame(program: number | null, time: number, offset: number): void {
-    const end = this.videoEnd.get(program);
-    if (!end || time > end.time) this.videoEnd.set(program, { time, offset });
-  }
-
-  packet(program: number | null, place: Place): void {
+  packet({ program, time, timeStamp, trusted }: KlvPacket, place: Place, screen: Screen | undefined): void {
     this.packets++;
-    const { time } = place;
     if (time === null) return;
-    const coverage = this.klv.get(program) ?? this.begin(program, place, time);
-    this.gap(time - coverage.end, coverage.last, place, '');
+    const shown = screen?.time ?? 0;
+    const stamp = trusted && timeStamp !== null ? timeStamp / 1e6 : Number.NaN;
+    const coverage = this.klv.get(program) ?? this.begin(program, place, time, shown);
+    const allowed = this.findings.limits['klv-gap'].maxSeconds;
+    const byStamp = stamp - coverage.stamp;
+    const isUnbroken = screen && shown - coverage.lastShown <= allowed && byStamp > 0 && rounded(byStamp) < allowed;
+    if (!isUnbroken) this.gap(time - coverage.end, coverage.last, place, '');
     coverage.packets++;
     coverage.last = place;
     coverage.end = Math.max(coverage.end, time);
+    coverage.lastShown = shown;
+    coverage.stamp = stamp;
   }
 
   finish(): void {
@@ -41,11 +55,18 @@ export class CoverageRules {
     }
     let longest = 0;
     for (const [program, coverage] of this.klv) {
-      const { first, last, start, end } = coverage;
-      const video = this.videoEnd.get(program);
+      const { first, last, start, end, firstShown, lastShown } = coverage;
+      const video = this.screens.shown(program);
       if (video) {
-        this.gap(start, { time: 0, offset: null, pid: first.pid }, first, ' at the start of the video');
-        this.gap(video.time - end, last, { ...video, pid: last.pid }, ' at the end of the video');
+        const { time, offset } = video;
+        const reached = Math.max(end, lastShown) + (this.early.get(last.pid) ?? 0);
+        this.gap(
+          Math.min(start, firstShown),
+          { time: 0, offset: null, pid: first.pid },
+          first,
+          ' at the start of the video',
+        );
+        this.gap(time - reached, last, { time, offset, pid: last.pid }, ' at the end of the video');
       }
       this.judgeRate(coverage);
       longest = Math.max(longest, end - start);
@@ -57,12 +78,21 @@ export class CoverageRules {
     this.findings.add('min-duration', NOWHERE, { message, measured: longest, allowed, unit: 's' });
   }
 
-  private begin(program: number | null, place: Place, time: number): Coverage {
+  private begin(program: number | null, place: Place, time: number, shown: number): Coverage {
     // KLV that came before any PMT belongs to the program that later claims its PID.
-    const early = this.klv.get(null);
-    const claimed = early?.last.pid === place.pid ? early : undefined;
+    const unclaimed = this.klv.get(null);
+    const claimed = unclaimed?.last.pid === place.pid ? unclaimed : undefined;
     if (claimed) this.klv.delete(null);
-    const coverage = claimed ?? { packets: 0, first: placeOf(place), last: place, start: time, end: time };
+    const coverage = claimed ?? {
+      packets: 0,
+      first: place,
+      last: place,
+      start: time,
+      end: time,
+      firstShown: shown,
+      lastShown: shown,
+      stamp: Number.NaN,
+    };
     this.klv.set(program, coverage);
     return coverage;
   }
@@ -74,7 +104,13 @@ export class CoverageRules {
     this.findings.add('klv-gap', place, { kind: where, message, measured, allowed, unit: 's', since });
   }
 
-  private judgeRate({ packets, first, last, start, end }: Coverage): void {
+  private judgeRate({
+    packets,
+    first,
+    last,
+    start,
+    end,
+  }: Pick<Coverage, 'packets' | 'first' | 'last' | 'start' | 'end'>): void {
     const { minRate: allowed = 0 } = this.findings.config;
     const measured = end > start ? Math.round((100 * (packets - 1)) / (end - start)) / 100 : 0;
     if (measured >= allowed) return;

@@ -1,7 +1,7 @@
 import { valuesAt } from '../../base/values.js';
 import { type RecordView, slotNamed } from '../../flight/record.js';
 import { MARKING_ITEMS } from '../../misb/st0102.js';
-import { type Findings, NOWHERE, type Place } from '../findings.js';
+import { beyond, type Findings, NOWHERE, type Place } from '../findings.js';
 
 const MAX_SHOWN = 80;
 const MAX_KEPT = 1024;
@@ -28,7 +28,7 @@ export class FieldRules {
         range.compared = true;
         if (measured >= min && measured <= max) continue;
         const [side, allowed] = measured < min ? ['below', min] : ['above', max];
-        const message = `${field} is ${Number(measured.toFixed(6))}, ${side} ${allowed}`;
+        const message = `${field} is ${beyond(measured, allowed, 6)}, ${side} ${allowed}`;
         this.findings.add('field-range', place, { kind: field + side, message, measured, allowed });
       }
     }

@@ -2,52 +2,25 @@ import { rounded } from '../../base/values.js';
 import { distanceBetween, type Ecef, toEcef } from '../../geo/geodesy.js';
 import { isNullIsland } from '../../geo/geometry.js';
 import { AT, type Pose } from '../../geo/pose.js';
-import type { Findings, Place } from '../findings.js';
+import { beyond, type Findings, type Place } from '../findings.js';
 import type { Geofence } from '../geofence.js';
+import { Age } from './age.js';
 
-/** A value that is repeated may have been measured this many seconds before its last repeat. */
-const MAX_AGE = 5;
-/** The first value may be as old as one period of a slow GPS. */
-const FIRST_AGE = 1;
-/** Time stamps jitter, so no speed is taken over less than this. */
-const MIN_INTERVAL = 0.2;
 /** A frame center at 0, 0 is believable from within this many degrees. */
 const IN_SIGHT = 5;
 /** The most that a stale fix excuses, in meters. */
 const MAX_LAG = 300;
 
-/** How long a value may have taken to change, when its source updates more slowly than packets are sent. */
-class Age {
-  private changedAt = Number.NaN;
-  private sentAt = Number.NaN;
-  private sentTime = 0;
-
-  repeat(now: number, place: Place): void {
-    this.sentAt = now;
-    this.sentTime = place.time ?? 0;
-  }
-
-  /** Seconds over which the change took place, by the more lenient of the two clocks; NaN for the first value. */
-  change(now: number, place: Place): number {
-    const sinceSent = Math.max(Math.abs(now - this.sentAt), (place.time ?? 0) - this.sentTime);
-    const held = Math.min(Math.abs(this.sentAt - this.changedAt), MAX_AGE);
-    this.changedAt = Number.isNaN(this.sentAt) ? now - FIRST_AGE : now;
-    this.repeat(now, place);
-    return Math.max(sinceSent + held, MIN_INTERVAL);
-  }
-}
-
 /** Judges where one stream's sensor is, and how it moves. */
 export class MotionRules {
   /** The length of the last step, in meters: by about so much the fix may trail the aircraft. */
   lag = 0;
+  /** Whether the last packet had a new fix. */
+  hasMoved = false;
   private latitude = Number.NaN;
   private longitude = Number.NaN;
   private point: Ecef | undefined;
-  private height = Number.NaN;
-  private heightField = -1;
   private readonly fixAge = new Age();
-  private readonly heightAge = new Age();
   /** The stretch over which the fix has stood still although the aircraft reports speed. */
   private frozen: { since: Place; until: Place; speed: string } | undefined;
 
@@ -64,6 +37,7 @@ export class MotionRules {
     const latitude = pose.get(AT.sensorLatitude);
     const longitude = pose.get(AT.sensorLongitude);
     const fresh = pose.isFresh(AT.sensorLatitude) || pose.isFresh(AT.sensorLongitude);
+    this.hasMoved = false;
     if (isNullIsland(latitude, longitude)) {
       if (fresh) this.nullIsland('sensor', place);
       this.finish();
@@ -73,7 +47,6 @@ export class MotionRules {
     if (zeroCenter && pose.isFresh(AT.frameCenterLatitude) && !(Math.hypot(latitude, longitude) < IN_SIGHT)) {
       this.nullIsland('frame center', place);
     }
-    this.altitude(pose, place);
     if (Number.isNaN(latitude + longitude)) {
       this.finish();
       return;
@@ -114,10 +87,11 @@ export class MotionRules {
     this.latitude = latitude;
     this.longitude = longitude;
     this.point = point;
+    this.hasMoved = true;
     this.lag = Math.min(meters, MAX_LAG);
     const allowed = this.findings.limits['position-jump'].maxSpeed;
     if (!(meters > allowed * seconds)) return;
-    const measured = Math.round(meters / seconds);
+    const measured = beyond(meters / seconds, allowed, 0);
     const message = `the sensor moves ${Math.round(meters)} m within ${rounded(seconds)} s, at ${measured} m/s or more`;
     this.findings.add('position-jump', place, { message, measured, allowed, unit: 'm/s' });
   }
@@ -134,30 +108,6 @@ export class MotionRules {
     else {
       const speed = byAir ? `an airspeed of ${air} m/s` : `a ground speed of ${Math.round(ground)} m/s`;
       this.frozen = { since: place, until: place, speed };
-    }
-  }
-
-  private altitude(pose: Pose, place: Place): void {
-    let field = AT.sensorEllipsoidHeightExtended;
-    if (Number.isNaN(pose.get(field))) field = AT.sensorEllipsoidHeight;
-    if (Number.isNaN(pose.get(field))) field = AT.sensorTrueAltitude;
-    const height = pose.get(field);
-    if (!pose.isFresh(field) || Number.isNaN(height)) return;
-    const { minMeters, maxMeters, maxSpeed } = this.findings.limits.altitude;
-    if (height < minMeters || height > maxMeters) {
-      const [kind, allowed] = height < minMeters ? ['low', minMeters] : ['high', maxMeters];
-      const message = `the sensor's height is ${Math.round(height)} m`;
-      this.findings.add('altitude', place, { kind, message, measured: rounded(height), allowed, unit: 'm' });
-    } else if (height === this.height) this.heightAge.repeat(pose.now, place);
-    else {
-      const meters = field === this.heightField ? Math.abs(height - this.height) : 0;
-      const seconds = this.heightAge.change(pose.now, place);
-      this.height = height;
-      this.heightField = field;
-      if (!(meters > maxSpeed * seconds)) return;
-      const message = `the sensor's height changes by ${Math.round(meters)} m within ${rounded(seconds)} s`;
-      const measured = Math.round(meters / seconds);
-      this.findings.add('altitude', place, { message, measured, allowed: maxSpeed, unit: 'm/s' });
     }
   }
 }

@@ -82,6 +82,10 @@ export class Presence {
   /** Seconds of KLV so far. */
   private clock = 0;
   private last: Place;
+  /** The row and the layout of the last packet, and the items that it had. Those are brought up to date only when it changes. */
+  private row: Row | undefined = undefined;
+  private layout = 0;
+  private readonly current: Watched[] = [];
 
   constructor(
     private readonly findings: Findings,
@@ -94,13 +98,31 @@ export class Presence {
     this.last = first;
   }
 
-  packet(place: Place, { sent, count }: Row): void {
+  packet(place: Place, row: Row): void {
     const step = (place.time ?? 0) - (this.last.time ?? place.time ?? 0);
+    const isSame = row === this.row && row.layout === this.layout && step <= this.allowed;
+    if (!isSame) this.settle();
     // A long silence is one gap in the KLV, and not one for each item.
     if (step <= Math.max(this.allowed, this.findings.limits['klv-gap'].maxSeconds)) {
       this.clock += step < -this.allowed ? 0 : step;
     }
     this.last = place;
+    if (!isSame) this.take(row);
+  }
+
+  private settle(): void {
+    const { current } = this;
+    for (let at = 0; at < current.length; at++) {
+      current[at].sentAt = this.clock;
+      current[at].place = this.last;
+    }
+    current.length = 0;
+  }
+
+  private take(row: Row): void {
+    const { sent, count } = row;
+    this.row = row;
+    this.layout = row.layout;
     for (let at = 0; at < count; at++) {
       const entries = this.list.entriesIn(sent[at]);
       for (let i = 0; i < entries.length; i++) {
@@ -108,12 +130,13 @@ export class Presence {
         const item = this.items[index];
         if (this.clock - (item.sentAt || 0) > this.allowed) this.judge(index);
         item.sentAt = this.clock;
-        item.place = place;
+        this.current.push(item);
       }
     }
   }
 
   finish(): void {
+    this.settle();
     const never = this.list.names.filter((_, index) => Number.isNaN(this.items[index].sentAt));
     for (const [index, { sentAt }] of this.items.entries()) if (!Number.isNaN(sentAt)) this.judge(index);
     if (never.length === 0) return;

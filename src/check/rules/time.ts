@@ -8,6 +8,9 @@ export class TimeRules {
   private readonly earliest: number;
   private readonly latest: number;
   private stamp = Number.NaN;
+  /** The furthest that the time stamps have come, and the time then. */
+  private furthest = Number.NaN;
+  private furthestTime = Number.NaN;
   private time = Number.NaN;
   private epoch = 0;
   /** Where the current time stamp first appeared, and where it was last repeated. */
@@ -23,17 +26,27 @@ export class TimeRules {
     this.latest = Date.UTC(maxYear + 1, 0) * 1000;
   }
 
-  /** `stamp` is in microseconds. */
+  /** Time stamps are in microseconds. */
+  readonly isPlausible = (stamp: number): boolean => stamp >= this.earliest && stamp < this.latest;
+
   check(packet: KlvPacket, place: Place, stamp: number): void {
     // Bare KLV has no clock but its time stamps.
     const time = packet.pts === null ? Number.NaN : (packet.time ?? Number.NaN);
-    if (stamp < this.earliest || stamp >= this.latest) this.implausible(place, stamp);
-    if (packet.epoch !== this.epoch) this.origin = Number.NaN;
+    if (!this.isPlausible(stamp)) this.implausible(place, stamp);
+    // KLV that was moved ahead of its video steps back to it, which is another rule's concern.
+    const wasEarly = packet.ptsSource !== 'pes' && this.time - time > MAX_REORDER && stamp > this.stamp;
+    if (packet.epoch !== this.epoch || wasEarly) this.origin = Number.NaN;
     if (stamp === this.stamp) this.repeatedAt = Number.isNaN(time) ? undefined : place;
     else {
       this.finish();
       this.changedAt = place;
-      if (stamp < this.stamp) this.backwards(place, (this.stamp - stamp) / 1e6, this.time - time);
+      if (
+        !(stamp < this.furthest) ||
+        this.isBackwards(place, (this.furthest - stamp) / 1e6, this.furthestTime - time)
+      ) {
+        this.furthest = stamp;
+        this.furthestTime = time;
+      }
       // An inferred PTS stands still while there is no video, and then tells nothing.
       const timed = packet.ptsSource === 'pes' || time > this.time;
       if (timed) this.drift(place, stamp / 1e6 - time);
@@ -64,14 +77,16 @@ export class TimeRules {
     this.findings.add('time-implausible', place, { message, measured, allowed: `${minYear} to ${maxYear}` });
   }
 
-  private backwards(place: Place, measured: number, ptsStepBack: number): void {
+  /** Jitter is no step back, but many small steps are one. */
+  private isBackwards(place: Place, measured: number, ptsStepBack: number): boolean {
     const allowed = this.findings.limits['time-backwards'].maxSeconds;
-    if (measured <= allowed) return;
+    if (measured <= allowed) return false;
     const harmless = measured < MAX_REORDER && ptsStepBack > measured / 2;
     if (!harmless) this.origin = Number.NaN;
-    const cause = harmless ? 'The PTS steps back with it: the KLV follows the decode order of the video.' : undefined;
+    const cause = harmless ? 'The PTS steps back with it, so the packets merely come out of order.' : undefined;
     const message = `the time stamp steps back ${measured} s`;
     this.findings.add('time-backwards', place, { message, measured, allowed, unit: 's', harmless, cause });
+    return true;
   }
 
   /** Counts once for each further `maxSeconds` that the clocks move apart. */

@@ -1,10 +1,11 @@
 import { gravityOf, type Notice } from '../../base/problems.js';
 import { rounded } from '../../base/values.js';
-import type { Observer } from '../../transport/observer.js';
+import type { Program } from '../../transport/programs.js';
 import type { Stream } from '../../transport/stream.js';
 import { TICKS_PER_SECOND } from '../../transport/time/ticks.js';
-import type { Fault, Findings, Place } from '../findings.js';
+import { beyond, type Fault, type Findings, type Place } from '../findings.js';
 import { carriageFaults } from './carriage.js';
+import type { RuleName } from './index.js';
 
 /** A longer step of the PCR is a jump of the clock, not a late PCR. */
 const MAX_PCR_STEP = 10;
@@ -18,6 +19,20 @@ const SAME_PLACE = 2 ** 20;
 const MAX_VERDICT_DELAY = 12;
 const MAX_LEAPS = 256;
 const PAT = -1;
+const LOST = 'Packets were lost there; the muxer is not at fault.';
+
+const LOSSES: (RuleName | null)[] = ['continuity', 'sync-loss', 'transport-error', 'psi-crc'];
+
+/** Where a notice says more than its rule. */
+const CAUSES: Record<string, string | undefined> = {
+  'other-flow': 'The capture holds several flows, and only one is judged.',
+  'cell-header': 'FFmpeg takes the header off only the first cell of each PES. Nothing is lost.',
+  'klv-early': 'The remux waits for a PTS that never comes, and writes the KLV ahead of the video meanwhile.',
+  'leading-bytes': 'The recording begins inside a packet. Nothing else is lost.',
+  'pcr-stuck': 'The muxer does not advance its clock.',
+  repeat: 'The link delivers some data twice.',
+  connection: 'The connection to the sender broke.',
+};
 
 interface TableClock {
   pid: number;
@@ -25,13 +40,18 @@ interface TableClock {
   since: number;
   /** The longest that the table has surely been absent since. */
   absent: number;
+  /** Where it last came. */
+  offset: number;
 }
 
 /** Judges the transport stream: the demuxer's notices, the spacing of tables and PCRs, and each PID's carriage. */
 export class TransportRules {
   /** The latest known `time`, to place faults that have none of their own. */
   now: number | null = null;
-  private readonly withPcr = new Set<number>();
+  /** For each PID with a PCR, where its last two are. */
+  private readonly withPcr = new Map<number, { last: number; before: number }>();
+  /** Where data was last lost. */
+  private lossAt = -1;
   private readonly tables = new Map<number, TableClock>();
   private readonly pcrPids = new Map<number, number>();
   /** Tables are timed by the first PID that has a PCR. */
@@ -42,16 +62,9 @@ export class TransportRules {
   private leaps: { at: number; place: Place; fault: Fault }[] = [];
   private outageAt = -Infinity;
 
-  readonly observer: Observer = {
-    table: (pid, _tableId, offset, program) => this.table(program ?? PAT, pid, offset),
-    program: ({ number, pcrPid }) => void this.pcrPids.set(number, pcrPid),
-    pcr: (pid, _pcr, seconds, offset) => this.pcr(pid, seconds, offset),
-    pcrLeap: (...leap) => this.pcrLeap(...leap),
-  };
-
   constructor(private readonly findings: Findings) {}
 
-  notice({ code, level, message, offset, pid }: Notice): void {
+  notice({ code, level, message, offset, pid, seconds }: Notice): void {
     const { rule, toldApart } = gravityOf(code);
     const place = this.at(offset, pid);
     if (code === 'clock-jump' && this.leaps.length === 0) this.findings.add('clock-jump', place, { message });
@@ -61,9 +74,16 @@ export class TransportRules {
         (leap) => Math.abs((leap.place.offset ?? 0) - offset) > SAME_PLACE || Number(leap.fault.measured) < 0,
       );
     }
+    if (LOSSES.includes(rule) && level === 'warn') this.lossAt = Math.max(this.lossAt, offset);
     if (rule === null || toldApart) return;
-    const cause = code === 'other-flow' ? 'The capture holds several flows, and only one is judged.' : undefined;
-    this.findings.add(rule, place, { kind: code, message, cause, harmless: level === 'info' || cause !== undefined });
+    const fault: Fault = {
+      kind: code,
+      message,
+      cause: CAUSES[code],
+      harmless: level === 'info' || code === 'other-flow',
+    };
+    if (seconds !== undefined) Object.assign(fault, { measured: Math.abs(seconds), unit: 's' });
+    this.findings.add(rule, place, fault);
   }
 
   finish(streams: Iterable<Stream>, spans: ReadonlyMap<number | null, { first: Place; last: Place }>): void {
@@ -91,39 +111,65 @@ export class TransportRules {
     return { time: this.now, offset, pid };
   }
 
-  private table(key: number, pid: number, offset: number): void {
+  program({ number, pcrPid }: Program): void {
+    this.pcrPids.set(number, pcrPid);
+  }
+
+  table(pid: number, _tableId: number, offset: number, program: number | null): void {
+    const key = program ?? PAT;
     const table = this.tables.get(key);
     if (table) this.judgeTable(key, table, offset);
-    this.tables.set(key, { pid, since: Number.NaN, absent: 0 });
+    this.tables.set(key, { pid, since: Number.NaN, absent: 0, offset });
   }
 
   /** A file has no arrival times, so only the PCRs that lie between two tables prove how far apart they are. */
-  private judgeTable(key: number, { pid, absent }: TableClock, offset: number): void {
+  private judgeTable(key: number, { pid, absent, offset: from }: TableClock, offset: number): void {
     const allowed = this.findings.limits['psi-interval'].maxSeconds;
     if (absent === 0 || absent < allowed - PCR_ROUNDING) return;
     const message = `the ${key === PAT ? 'PAT' : 'PMT'} is not repeated for at least ${rounded(absent)} s`;
-    this.findings.add('psi-interval', this.at(offset, pid), { message, measured: absent, allowed, unit: 's' });
+    const measured = Math.max(absent, allowed);
+    this.findings.add('psi-interval', this.at(offset, pid), {
+      message,
+      measured,
+      allowed,
+      unit: 's',
+      ...this.lossSince(from),
+    });
   }
 
-  private pcr(pid: number, seconds: number, offset: number): void {
-    this.withPcr.add(pid);
+  pcr(pid: number, seconds: number, offset: number): void {
+    const seen = this.withPcr.get(pid) ?? { last: offset, before: offset };
+    if (seen.last === offset) this.withPcr.set(pid, seen);
     if (this.clockPid < 0) this.clockPid = pid;
-    this.judgeInterval(pid, seconds, offset);
+    this.judgeInterval(pid, seconds, offset, seen.last);
+    seen.before = seen.last;
+    seen.last = offset;
     if (pid === this.clockPid) this.advance(seconds, offset);
     if (this.leaps.length > 0 && (this.elapsed - this.leaps[0].at > MAX_VERDICT_DELAY || this.leaps.length > MAX_LEAPS))
       this.tellLeap();
   }
 
-  private judgeInterval(pid: number, seconds: number, offset: number): void {
-    const allowed = this.findings.limits['pcr-interval'].maxSeconds;
-    if (seconds <= allowed + PCR_ROUNDING) return;
-    const message = `PCRs are ${rounded(seconds)} s apart`;
-    this.findings.add('pcr-interval', this.at(offset, pid), { message, measured: seconds, allowed, unit: 's' });
+  private lossSince(offset: number): Partial<Fault> | undefined {
+    return this.lossAt > offset ? { kind: 'loss', cause: LOST } : undefined;
   }
 
-  private pcrLeap(pid: number, seconds: number, flagged: boolean, offset: number): void {
+  private judgeInterval(pid: number, seconds: number, offset: number, from: number): void {
+    const allowed = this.findings.limits['pcr-interval'].maxSeconds;
+    if (seconds <= allowed + PCR_ROUNDING) return;
+    const message = `PCRs are ${beyond(seconds, allowed)} s apart`;
+    this.findings.add('pcr-interval', this.at(offset, pid), {
+      message,
+      measured: seconds,
+      allowed,
+      unit: 's',
+      ...this.lossSince(from),
+    });
+  }
+
+  pcrLeap(pid: number, seconds: number, flagged: boolean, offset: number): void {
     if (seconds > 0 && seconds <= MAX_PCR_STEP && !flagged) {
-      this.judgeInterval(pid, seconds, offset);
+      // A leap is told one PCR late.
+      this.judgeInterval(pid, seconds, offset, this.withPcr.get(pid)?.before ?? offset);
       if (pid === this.clockPid) this.advance(seconds, offset);
       return;
     }

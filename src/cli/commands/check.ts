@@ -3,18 +3,27 @@ import { type Command, Option } from 'commander';
 import type { Output } from '../../base/output.js';
 import { Checker, type CheckerOptions } from '../../check/checker.js';
 import { type CheckConfig, ConfigError } from '../../check/config.js';
-import { type FileReport, type Finding, Findings, fails, NOWHERE } from '../../check/findings.js';
+import { type FileReport, type Finding, Findings, fileReport, NOWHERE } from '../../check/findings.js';
 import { CHECK_FORMATS, type CheckReporter, listRules } from '../../check/reports.js';
 import { selectStreams } from '../../flight/scanner.js';
-import { withFoldersExpanded } from '../../io/folders.js';
 import { withOutput } from '../../io/output.js';
 import { displayName } from '../../io/reader.js';
 import { type ConfigFlags, loadConfig } from '../check-config.js';
 import { colourFor } from '../colour.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
+import { eachResult, inputsOf, type Job, serveIfWorker } from '../each.js';
 import { Failure, toFailure } from '../failure.js';
 import { Log, type LogLevel } from '../log.js';
-import { addLiveOptions, isLive, logLevelOption, outputOption, pidOption, programOption } from '../options.js';
+import {
+  addLiveOptions,
+  isLive,
+  jobsOption,
+  logLevelOption,
+  outputOption,
+  pidOption,
+  programOption,
+  threadsFor,
+} from '../options.js';
 import { Interrupt, type LiveFlags, scan } from '../read.js';
 
 interface CheckFlags extends ConfigFlags, DefineFlags, LiveFlags {
@@ -22,6 +31,7 @@ interface CheckFlags extends ConfigFlags, DefineFlags, LiveFlags {
   program?: number[];
   format: keyof typeof CHECK_FORMATS;
   listRules?: boolean;
+  jobs?: number;
   output?: string;
   logLevel: LogLevel;
 }
@@ -48,6 +58,7 @@ export function register(program: Command): void {
     .option('--classification <marking>', 'the expected marking, such as UNCLASSIFIED')
     .addOption(pidOption())
     .addOption(programOption())
+    .addOption(jobsOption())
     .addOption(defineOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
@@ -61,25 +72,30 @@ async function run(paths: string[], flags: CheckFlags): Promise<void> {
   if (paths.length === 0 && process.stdin.isTTY)
     throw new Failure('name a recording or a folder: klvdump check flight.ts');
   const { config, files } = await loadConfig(flags);
-  const inputs = paths.length > 0 ? withFoldersExpanded(paths) : ['-'];
+  const inputs = await inputsOf(paths, new Log(flags.logLevel));
   const colour = colourFor(flags.output);
   const reporter: CheckReporter = CHECK_FORMATS[flags.format]({
     strict: config.strict ?? false,
     paint: (name, text) => colour[name](text),
   });
   const options = { sets: await setsFor(flags), select: selectStreams(flags.pid, flags.program), count: flags.count };
+  const interrupt = new Interrupt();
+  // A configuration that cannot be used is refused before any thread starts.
+  checkerFor(config, options);
+  const checkOne: Job<FileReport> = async (input, _, log) => {
+    const findings = await check(input, checkerFor(config, { ...options, file: input }), { ...flags, log }, interrupt);
+    return fileReport(displayName(input), findings, config.strict);
+  };
+  const threads = threadsFor(inputs, flags);
+  await serveIfWorker(threads, flags.logLevel, checkOne);
   const job = async (out: Output) => {
     const reports: FileReport[] = [];
-    const interrupt = new Interrupt();
-    for (const input of inputs) {
-      const findings = await check(input, checkerFor(config, { ...options, file: input }), flags, interrupt);
-      const report = { file: displayName(input), passed: !findings.some((f) => fails(f, config.strict)), findings };
+    for await (const report of eachResult(inputs, threads, flags.logLevel, out, interrupt, checkOne)) {
       reports.push(report);
-      if (findings.some(({ rule }) => rule === 'unreadable')) process.exitCode = 2;
+      if (report.findings.some(({ rule }) => rule === 'unreadable')) process.exitCode = 2;
       else if (!report.passed) process.exitCode ||= 1;
       out.text(reporter.file?.(report) ?? '');
       out.flush();
-      if (interrupt.happened) break;
     }
     out.text(reporter.end(reports));
   };
@@ -89,10 +105,10 @@ async function run(paths: string[], flags: CheckFlags): Promise<void> {
 async function check(
   file: string,
   checker: Checker,
-  flags: CheckFlags,
+  flags: CheckFlags & { log: Log },
   { onInterrupt }: Interrupt,
 ): Promise<Finding[]> {
-  const log = new Log(flags.logLevel);
+  const { log } = flags;
   try {
     if (existsSync(file) && statSync(file).isDirectory())
       throw new Failure(`${file}: no recordings were found in this folder.`);

@@ -1,15 +1,17 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { toJson } from '../../base/text.js';
+import { isText, toJson } from '../../base/text.js';
 import { fieldNamed } from '../../check/field-names.js';
-import { type Compared, comparedRecord, PacketSide } from '../../diff/compared.js';
+import { type Compared, PacketSide } from '../../diff/compared.js';
 import { DEFAULT_MAX_SHIFT, diffSides } from '../../diff/pairing.js';
+import { StoredSide } from '../../diff/stored.js';
 import { diffText } from '../../diff/text.js';
 import { Scanner, type ScannerOptions, selectStreams } from '../../flight/scanner.js';
-import { isJson, isNumeric, readDump } from '../../import/dump.js';
-import { TelemetryError } from '../../import/telemetry-entry.js';
+import { isNumeric } from '../../import/dump.js';
+import { readEntries } from '../../import/entries.js';
 import { withOutput } from '../../io/output.js';
 import { batchesOf, displayName } from '../../io/reader.js';
 import { type Chunks, peek } from '../../io/source.js';
+import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { Failure, inputFailure } from '../failure.js';
 import { Log, type LogLevel } from '../log.js';
@@ -30,7 +32,7 @@ interface DiffFlags extends DefineFlags {
 export function register(program: Command): void {
   program
     .command('diff')
-    .description('compare the telemetry of two recordings or JSON-lines dumps')
+    .description('compare the telemetry of two recordings or stored dumps')
     .argument('<a>', 'the original: a recording, a dump, or - for standard input')
     .argument('<b>', 'the copy')
     .option('--ignore <field,...>', 'leave these fields out', (text, earlier: string[] = []) => [
@@ -74,7 +76,7 @@ async function run(a: string, b: string, flags: DiffFlags): Promise<void> {
   const select = selectStreams(flags.pid, flags.program);
   await withOutput(flags.output, [a, b, ...(flags.define ?? [])], async (out) => {
     const [sideA, sideB] = [await openSide(a, logA), await openSide(b, logB)];
-    const numeric = [sideA, sideB].some(({ head }) => isJson(head) && isNumeric(head));
+    const numeric = [sideA, sideB].some(({ head }) => isNumeric(head));
     const packetsOf = (side: OpenSide) => compared(side, numeric, { sets, select });
     const diff = await diffSides(packetsOf(sideA), packetsOf(sideB), { ignore, tolerances, maxShift });
     logA.summary(nameA);
@@ -103,12 +105,13 @@ async function openSide(path: string, log: Log): Promise<OpenSide> {
 async function* compared(
   { input, head, chunks }: OpenSide,
   numeric: boolean,
-  options: Pick<ScannerOptions, 'sets' | 'select'>,
+  options: Pick<ScannerOptions, 'select'> & { sets: readonly SetDefinition[] },
 ): AsyncGenerator<Compared[]> {
   try {
-    if (isJson(head)) {
-      for await (const record of readDump(chunks)) {
-        if (options.select?.(record.pid, record.program) ?? true) yield [comparedRecord(record, options.sets)];
+    if (isText(head)) {
+      const side = new StoredSide(options.sets, numeric);
+      for await (const entry of readEntries(chunks, options.sets, input.warn)) {
+        if (options.select?.(entry.pid ?? null, entry.program ?? null) ?? true) yield [side.take(entry)];
       }
     } else {
       const ready: Compared[] = [];
@@ -121,7 +124,6 @@ async function* compared(
       yield* batchesOf(chunks, scanner, ready);
     }
   } catch (error) {
-    if (!(error instanceof TelemetryError)) throw inputFailure(input.name, error);
-    throw new Failure(`${input.name}, ${error.message}. Make the dump again with: klvdump FILE`);
+    throw inputFailure(input.name, error);
   }
 }

@@ -5,15 +5,14 @@ import { suggest } from '../../base/suggest.js';
 import type { RecordSink } from '../../flight/record.js';
 import { resolveFields } from '../../flight/stages/fields.js';
 import { type StageOptions, throughStages } from '../../flight/stages/index.js';
-import { withFoldersExpanded } from '../../io/folders.js';
 import { withOutput } from '../../io/output.js';
 import { displayName } from '../../io/reader.js';
 import { isAddress } from '../../io/source.js';
 import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { dump, type PipelineFor } from '../dump.js';
-import { attempt, dumpEach } from '../dump-each.js';
 import { addFormatOptions, type FormatFlags, formatOf, RECORD_FORMATS, showsState } from '../dump-formats.js';
+import { eachResult, failingAlone, inputsOf, serveIfWorker, worstOf } from '../each.js';
 import { Failure } from '../failure.js';
 import { keepHeapSmall } from '../heap.js';
 import { Log } from '../log.js';
@@ -21,12 +20,13 @@ import {
   addLiveOptions,
   intervalArgument,
   isLive,
+  jobsOption,
   logLevelOption,
   momentArgument,
   outputOption,
   pidOption,
   programOption,
-  wholeNumber,
+  threadsFor,
 } from '../options.js';
 import { Interrupt, type LiveFlags } from '../read.js';
 
@@ -68,7 +68,7 @@ export function register(program: Command): void {
   addFormatOptions(program);
   addLiveOptions(program);
   program
-    .option('-j, --jobs <n>', 'read this many files at once; the order of the output stays', wholeNumber)
+    .addOption(jobsOption())
     .option('--numeric', 'times, enumerations and flags as the integers sent')
     .option('--raw', "add each packet's bytes in hex")
     .addOption(
@@ -125,9 +125,9 @@ function fieldPaths(words: string[], sets: readonly SetDefinition[]): string[][]
 }
 
 async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
-  const { output, jobs = 1, logLevel } = flags;
+  const { output, logLevel } = flags;
   const format = formatOf(flags);
-  const inputs = withFoldersExpanded(names);
+  const inputs = await inputsOf(names, new Log(logLevel));
   const several = names.length > 1 || inputs[0] !== names[0];
   refuseContradictions(flags, format, several);
   const sets = await setsFor(flags);
@@ -151,18 +151,16 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
 
   const standsAlone = format === 'klv' || format === 'jsonl';
   const live = isLive(inputs, flags);
-  const threads = standsAlone && !inputs.includes('-') && !live ? Math.min(jobs, inputs.length) : 1;
+  const threads = standsAlone ? threadsFor(inputs, flags) : 1;
+  await serveIfWorker(threads, logLevel, failingAlone(dumpOne));
   const job = async (out: Output) => {
     const document = standsAlone ? undefined : formatSink(out);
+    const each = failingAlone((name, to, log) => dumpOne(name, to, log, document));
     const status = several
-      ? await dumpEach(inputs, threads, logLevel, out, interrupt, (name, to, log) => dumpOne(name, to, log, document))
+      ? await worstOf(eachResult(inputs, threads, logLevel, out, interrupt, each), new Log(logLevel))
       : await dumpOne(inputs[0], out, new Log(logLevel), document);
     document?.end();
     return status;
   };
-  if (jobs > 1) {
-    const { isWorker, serveJobs } = await import('../../io/workers.js');
-    if (isWorker) await serveJobs((name, out) => attempt(logLevel, (log) => dumpOne(name, out, log)));
-  }
   return withOutput(output, [...inputs, ...(flags.define ?? [])], job, live);
 }

@@ -35,7 +35,6 @@ async function encode(name: string, { output, logLevel, define }: EncodeFlags): 
   const sets = await setsFor({ define });
   const log = new Log(logLevel);
   const input = new Input(name, { log });
-  const warn = (message: string) => log.say('warn', `${input.name}: ${message}`);
   await withOutput(output, [name], async (out) => {
     // What is encoded goes out before more is awaited, so that a live pipe is not held up.
     async function* flushing() {
@@ -47,7 +46,7 @@ async function encode(name: string, { output, logLevel, define }: EncodeFlags): 
     let count = 0;
     await input
       .read(async () => {
-        for await (const { bytes } of readTelemetry(flushing(), { sets, warn })) {
+        for await (const { bytes } of readTelemetry(flushing(), { sets, warn: input.warn })) {
           out.bytes(bytes);
           count++;
         }

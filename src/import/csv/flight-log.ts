@@ -1,7 +1,8 @@
 import { CsvError, type Info, parse } from 'csv-parse/sync';
+import { OVERFLOW_COLUMN, withoutEscapes, withoutGuards } from '../../base/cells.js';
 import { suggest } from '../../base/suggest.js';
 import { plainName } from '../../base/text.js';
-import type { SetDefinition } from '../../klv/set.js';
+import { type SetDefinition, withRevisions } from '../../klv/set.js';
 import { atLine, MAX_RECORD_SIZE, type TelemetryEntry, TelemetryError } from '../telemetry-entry.js';
 import { checkUnit, columnFor, type LogColumn, place } from './log-columns.js';
 import { TypedText } from './typed-text.js';
@@ -16,6 +17,11 @@ const ENVELOPE = new Set(
 );
 const NO_VALUE = /^(nan|null|n\/a|#n\/a|na|none|-)$/i;
 
+/** Stands for a cell that is a pair of quotation marks. */
+const EMPTY_TEXT = '\0';
+/** Columns of an export that are no field, unless a set has one of that name. */
+const FRAME_KEYS = ['frame', 'frameTimeStamp'];
+
 interface CsvRow {
   line: number;
   cells: string[];
@@ -28,6 +34,10 @@ function parseRows(text: string, delimiter: string, linesBefore: number): CsvRow
     relax_column_count: true,
     relax_quotes: true,
     trim: true,
+    // Telling quoted cells apart is slow, and only an export has use for it.
+    cast:
+      /(^|,)""(,|$)/m.test(text) &&
+      ((cell: string, { quoting }: { quoting: boolean }) => (quoting && cell === '' ? EMPTY_TEXT : cell)),
   };
   const rows = parse(text, { ...options, info: true }) as unknown as { record: string[]; info: Info }[];
   return rows.map(({ record, info }) => ({ line: linesBefore + info.lines, cells: record }));
@@ -102,6 +112,7 @@ class RowReader {
 class Table {
   private readonly columns = new Map<SetDefinition, (LogColumn | undefined)[]>();
   private readonly skipped = new Set<number>();
+  private readonly isExport: boolean;
   private readonly envelope: (string | undefined)[];
 
   constructor(
@@ -113,21 +124,25 @@ class Table {
     this.envelope = headings
       .map((heading) => plainName(heading.replace(/\(s\)$/, '')))
       .map((name) => (ENVELOPE.has(name) ? name : undefined));
+    this.isExport = this.envelope.includes('standard') && this.envelope.includes('checksum');
   }
 
-  entry({ line, cells }: CsvRow): TelemetryEntry {
+  entry({ line, cells: sent }: CsvRow): TelemetryEntry {
+    const cells = this.isExport ? sent : sent.map((cell) => (cell === EMPTY_TEXT ? '' : cell));
     if (cells.slice(this.headings.length).some(Boolean)) {
       throw new RangeError(
         `${cells.length} cells under ${this.headings.length} headings. Quote any value that holds the delimiter`,
       );
     }
-    const given = (name: string) => cells[this.envelope.indexOf(name)] || undefined;
+    const given = (name: string) =>
+      withoutGuards(cells[this.envelope.indexOf(name)] ?? '').replace(EMPTY_TEXT, '') || undefined;
     const typed = <T>(name: string, type: string) => {
       const text = given(name);
       return text === undefined ? undefined : (named(name, () => this.typed.value(text, { schema: { type } })) as T);
     };
     const entry: TelemetryEntry = {
       line,
+      form: this.isExport ? 'record' : undefined,
       fields: {},
       standard: given('standard'),
       key: given('key'),
@@ -138,31 +153,51 @@ class Table {
       special: typed('special', 'object'),
       problems: typed('problems', 'array'),
     };
-    const sets = this.sets.filter(
+    if (entry.form) {
+      entry.ptsSource = given('ptssource');
+      for (const name of ['pts', 'program', 'offset'] as const) entry[name] = typed(name, 'integer');
+    }
+    const sets = withRevisions(this.sets).filter(
       ({ standard }) => plainName(standard) === plainName(entry.standard ?? this.sets[0].standard),
     );
     if (sets.length > 0 && entry.value === undefined) this.fill(entry, sets, cells);
     return entry;
   }
 
-  private fill({ fields, special }: TelemetryEntry, sets: SetDefinition[], cells: string[]): void {
+  private fill({ fields, special, problems }: TelemetryEntry, sets: SetDefinition[], cells: string[]): void {
+    const { headings, isExport } = this;
     for (const [index, cell] of cells.entries()) {
-      // An export leaves a null field empty, and says why in `special`.
-      const isNull = cell === '' && special?.[this.headings[index]] !== undefined;
+      const heading = headings[index];
+      // An export leaves a null field empty, and says why in `special` or `problems`.
+      const isNull =
+        cell === '' &&
+        (special?.[heading] !== undefined ||
+          problems?.some((each) => each.field === heading && each.code !== 'duplicate-item'));
       if ((cell === '' && !isNull) || this.envelope[index]) continue;
       const column = sets.map((set) => this.columnsOf(set)[index]).find(Boolean);
+      const text = cell === EMPTY_TEXT ? '' : withoutGuards(cell);
       if (!column) {
-        this.skip(index, sets[0]);
+        if (isExport && heading === OVERFLOW_COLUMN) this.fillMore(fields, sets, text);
+        else if (!(isExport && FRAME_KEYS.includes(heading))) this.skip(index, sets[0]);
         continue;
       }
       const isText = [column.target.schema?.type].flat().includes('string') && !column.target.time;
-      if (!isText && NO_VALUE.test(cell)) continue;
+      if (!isText && !isExport && NO_VALUE.test(cell)) continue;
       named(column.path.join('.'), () => {
         checkUnit(column);
-        // An apostrophe keeps a spreadsheet from taking text for a formula.
-        const text = cell.replace(/(^|;)'(?=[\s"]*[=+\-@])/g, '$1');
-        place(fields, column.path, isNull ? null : this.typed.value(text, column.target, column.unit));
+        const value = isNull
+          ? null
+          : this.typed.value(text, column.target, column.unit ?? (isExport ? 'us' : undefined));
+        place(fields, column.path, isExport && typeof value === 'string' ? withoutEscapes(value) : value);
       });
+    }
+  }
+
+  private fillMore(fields: TelemetryEntry['fields'], sets: SetDefinition[], json: string): void {
+    for (const [name, value] of Object.entries(named(OVERFLOW_COLUMN, () => JSON.parse(json)))) {
+      const column = sets.map((set) => columnFor(set, name)).find(Boolean);
+      if (!column) throw new RangeError(`${OVERFLOW_COLUMN}: ${name} is no field`);
+      place(fields, column.path, value);
     }
   }
 
@@ -205,10 +240,15 @@ export async function* flightLog(
     for (const row of rows) {
       const { cells } = row;
       // Logs that were joined repeat their header.
-      if (!cells.some(Boolean) || cells.join() === header) continue;
+      if (cells.every((cell) => cell === '' || cell === EMPTY_TEXT) || cells.join() === header) continue;
       if (table) yield atLine(row.line, () => (table as Table).entry(row));
       else {
-        table = new Table(cells, new TypedText(reader.delimiter === ';' ? ',' : undefined), sets, warn);
+        table = new Table(
+          cells.map((cell) => cell.replace(EMPTY_TEXT, '')),
+          new TypedText(reader.delimiter === ';' ? ',' : undefined),
+          sets,
+          warn,
+        );
         header = cells.join();
       }
     }

@@ -12,6 +12,7 @@ export interface LogColumn {
   fieldUnit?: string;
 }
 
+const MAX_DEPTH = 16;
 const MAX_INDEX = 10_000;
 const ALIASES = new Map(['timestamp', 'unixtimestamp', 'datetime'].map((alias) => [alias, 'precisiontimestamp']));
 const UNITS: [RegExp, string][] = [
@@ -50,7 +51,7 @@ function descend({ path, target }: LogColumn, word: string): LogColumn | undefin
   if (member) return into(member[0], { schema: member[1] });
   if (set) return /^(tag\d+|key[\dA-F]{32})$/.test(word) ? into(word, { schema: { type: 'string' } }) : undefined;
   // An object whose members no schema lists is left to its codec to judge.
-  const isOpen = schema.type === 'object' && !schema.properties;
+  const isOpen = [schema.type ?? 'object'].flat().includes('object') && !schema.properties && path.length < MAX_DEPTH;
   return isOpen && /^[a-z]+$/i.test(word) && !(word in {}) ? into(word, {}) : undefined;
 }
 

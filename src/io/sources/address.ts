@@ -40,7 +40,9 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
       yield* reconnecting(connect, options, () => isWhole);
     } else {
       const tool =
-        scheme === 'srt' ? "srt-live-transmit 'URL' file://con" : "ffmpeg -i 'URL' -map 0 -c copy -f mpegts -";
+        scheme === 'srt'
+          ? "srt-live-transmit 'URL' file://con"
+          : "ffmpeg -i 'URL' -map 0 -c copy -max_interleave_delta 1 -f mpegts -";
       throw new SourceError('only udp, rtp, tcp, http and https are read directly', `${tool} | klvdump`);
     }
   } catch (error) {

@@ -1,12 +1,12 @@
 import { suggest } from '../../base/suggest.js';
 import { uintAt } from '../ber.js';
-import type { Codec } from '../codec.js';
+import type { Codec, DecodeContext } from '../codec.js';
 import { labelOrCode } from '../codec.js';
 import { encodeInteger } from './numbers.js';
 
 type Labels = Readonly<Record<number, string>>;
 
-/** Names the codes of another codec's integer. An undefined code is its digits. */
+/** Names the codes of another codec's integer. An undefined code is its digits, and a problem. */
 export function labelled(labels: Labels, codec: Codec<number>): Codec<string> {
   return {
     size: codec.size,
@@ -15,10 +15,16 @@ export function labelled(labels: Labels, codec: Codec<number>): Codec<string> {
     schema: { type: 'string', examples: Object.values(labels) },
     decode(bytes, context) {
       const code = codec.decode(bytes, context);
-      return code === null ? null : labelOrCode(context, code, () => labelOf(labels, code));
+      return code === null ? null : labelledCode(labels, code, context);
     },
     encode: (value, context) => codec.encode(codeOf(labels, value), context),
   };
+}
+
+/** A code that was sent, as a record has it. */
+export function labelledCode(labels: Labels, code: number, context: DecodeContext): string {
+  if (labels[code] === undefined) context.problem('item-value', `the code ${code} is not defined`);
+  return labelOrCode(context, code, () => labelOf(labels, code));
 }
 
 export function labelOf(labels: Labels, code: number): string {

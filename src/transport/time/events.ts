@@ -18,6 +18,10 @@ export interface TimedFrame {
   readonly place: number;
   readonly soundPts: number;
   readonly epoch: number;
+  /** Seconds by which it is sent before it is decoded, by the PCR. NaN without one. */
+  readonly ahead: number;
+  /** Ticks for which the program's PCR has run when the frame comes. */
+  readonly pcrElapsed: number;
   /** Whether packets were lost or came late just now, so that earlier frames may still come. */
   readonly troubled: boolean;
 }
@@ -43,6 +47,7 @@ export class ClockReading {
   soundPts = 0;
   epoch = 0;
   troubled = false;
+  ahead = Number.NaN;
 
   constructor(
     readonly source: 'video' | 'pcr' | 'pes',

@@ -30,7 +30,7 @@ export interface Guide {
   nextReading(timing: PesTiming): ClockReading | null | typeof WAIT;
   /** The stream's next PES that has another PTS or is clearly later. Null if it is not worth more waiting. */
   nextPes(timing: PesTiming): PesTiming | null | typeof WAIT;
-  notify(code: ProblemCode, message: string, timing: PesTiming): void;
+  notify(code: ProblemCode, message: string, timing: PesTiming, ticks?: number): void;
   paused(timing: PesTiming): void;
 }
 
@@ -226,6 +226,7 @@ export class Follower {
       'klv-pts',
       `the KLV's PTS ${fault}; pts stays as sent, and time comes from each packet's place`,
       this.refused.timing,
+      isNew ? error : undefined,
     );
   }
 

@@ -1,10 +1,11 @@
 import { type Notify, noticeOf, type ProblemCode } from '../../base/problems.js';
+import { GAP } from '../../base/time.js';
 import type { Stream } from '../stream.js';
 import { ClockReading, PesTiming, type TimedFrame, type TimeEvent, WAIT } from './events.js';
 import { Follower, type Guide } from './follower.js';
 import { findOrigin, framesIn, isAfterGap, MAX_DELAY } from './frame-times.js';
 import { Lead, type Witnesses } from './lead.js';
-import { MAX_BUFFER, NEAR, shownSeconds, TICKS_PER_SECOND, ticksBetween, toSeconds } from './ticks.js';
+import { LATE, MAX_BUFFER, NEAR, shownSeconds, TICKS_PER_SECOND, ticksBetween, toSeconds } from './ticks.js';
 
 /** How long an event waits at most, in ticks of stream, and how many may wait behind it. */
 const MAX_WAIT = 10 * TICKS_PER_SECOND;
@@ -55,7 +56,8 @@ export class Timeline implements Guide, Witnesses {
   private doubted: TimeEvent | undefined = undefined;
   private queue: TimeEvent[] = [];
   private forced = false;
-  private readonly told = new Set<ProblemCode>();
+  /** While KLV goes on without the lead: its first packet, where the lead stands, and how far the KLV has come. */
+  private pause: { timing: PesTiming; from: number; until: number; isTold: boolean } | undefined = undefined;
 
   constructor(private readonly listener: TimelineListener) {}
 
@@ -121,6 +123,7 @@ export class Timeline implements Guide, Witnesses {
   end(): void {
     this.force();
     for (const follower of this.followers.values()) follower.end();
+    this.tellOfStop();
   }
 
   placeBehind(reading: ClockReading): number {
@@ -168,34 +171,57 @@ export class Timeline implements Guide, Witnesses {
     return this.followers.get(timing.stream)?.stampError(timing, position, last, step, delay) ?? Number.NaN;
   }
 
-  notify(code: ProblemCode, message: string, { offset, stream }: TimeEvent): void {
+  notify(code: ProblemCode, message: string, { offset, stream }: TimeEvent, ticks?: number): void {
     // A PTS that is off in sound or subtitles is no concern of the KLV's.
-    if (stream.isVideo || stream.carriage.packets > 0 || stream === this.leader)
-      this.listener.notify(noticeOf(code, message, offset, stream.pid));
+    if (!stream.isVideo && stream.carriage.packets === 0 && stream !== this.leader) return;
+    const notice = noticeOf(code, message, offset, stream.pid);
+    this.listener.notify(ticks === undefined ? notice : { ...notice, seconds: toSeconds(ticks) });
   }
 
   paused(timing: PesTiming): void {
-    if (this.hasVideo)
-      this.tellOnce('video-pause', 'the video stops while the KLV goes on; time follows the time stamps', timing);
-    else if (this.source === 'pcr')
-      this.tellOnce('pcr-stuck', 'the PCR stands still while the KLV goes on; time follows the time stamps', timing);
+    const from = this.lead.furthest;
+    this.pause ??= { timing, from, until: from, isTold: false };
+    if (!this.hasVideo) this.tellOfStop();
   }
 
   resumed(reading: ClockReading, pause: number): void {
-    // The KLV may have told of it already.
-    if (!this.told.delete('video-pause'))
-      this.notify('video-pause', `the video pauses for ${shownSeconds(pause)} while the program goes on`, reading);
+    const message = `the video pauses for ${shownSeconds(pause)} while the program goes on`;
+    if (!this.pause?.isTold) this.notify(pauseCode(pause), message, reading);
+    this.pause = undefined;
   }
 
-  private tellOnce(code: ProblemCode, message: string, timing: PesTiming): void {
-    if (!this.told.has(code)) this.notify(code, message, timing);
-    this.told.add(code);
+  /** A muxer may hold the video back for as long as a buffer lasts. Beyond that it has surely stopped. */
+  private prolong(pause: NonNullable<Timeline['pause']>, position: number): void {
+    pause.until = Math.max(pause.until, position);
+    if (pause.until - pause.from > MAX_BUFFER) this.tellOfStop();
+  }
+
+  private tellOfStop(): void {
+    const { pause } = this;
+    if (!pause || pause.isTold) return;
+    pause.isTold = true;
+    const [code, what] = this.hasVideo
+      ? [pauseCode(pause.until - pause.from), 'video stops']
+      : ['pcr-stuck' as const, 'PCR stands still'];
+    if (this.source !== 'pes') this.notify(code, `the ${what} while the KLV goes on, and time with it`, pause.timing);
+  }
+
+  /** Video that goes on where it had stopped made no pause: the KLV was moved ahead of it. */
+  private endPause(reading: ClockReading): void {
+    const { pause } = this;
+    const early = pause ? pause.until - this.placeBehind(reading) : 0;
+    if (pause && early > LATE && this.hasVideo && reading.era === pause.timing.after?.era) {
+      const message = `KLV without a PTS comes ${shownSeconds(early)} early, as after FFmpeg's remux without -max_interleave_delta 1`;
+      this.notify('klv-early', message, pause.timing, -early);
+    } else this.tellOfStop();
+    this.pause = undefined;
   }
 
   private addReading(reading: ClockReading): void {
     const step = this.last ? ticksBetween(reading.ticks, this.last.ticks) : 0;
     if (step > 0) this.leadElapsed += Math.min(step, MAX_COUNTED);
     reading.announced = this.announced;
+    reading.ahead = ticksBetween(reading.ticks, this.pcr) / TICKS_PER_SECOND;
     reading.troubles = this.troubles;
     reading.pcrElapsed = this.pcrElapsed;
     reading.elapsed = this.leadElapsed;
@@ -249,6 +275,7 @@ export class Timeline implements Guide, Witnesses {
     if (!this.started && !this.start(event)) return false;
     if (event instanceof PesTiming) return !this.started || this.judgePes(event);
     if (!this.lead.judge(event, this.queue, 0, this.forced)) return false;
+    if (this.pause && event.furthest > this.pause.from) this.endPause(event);
     return event.source !== 'video' || event.verdict === 'repeat' || this.show(event);
   }
 
@@ -337,17 +364,16 @@ export class Timeline implements Guide, Witnesses {
     if (timing.settled) return true;
     if (Number.isNaN(this.origin)) this.origin = position;
     if (timing.pts === null) this.infer(timing, after, era.ticksAt(position));
+    if (this.pause) this.prolong(this.pause, position);
     return this.settle(timing, toSeconds(position - this.origin), era.index);
   }
 
   private infer(timing: PesTiming, after: ClockReading | undefined, ticks: number): void {
     const isVideo = after?.source === 'video';
     // A PCR that stands still is shown as it is sent.
-    timing.pts = !isVideo && this.told.has('pcr-stuck') ? timing.pcr : ticks;
+    timing.pts = !isVideo && this.pause ? timing.pcr : ticks;
     timing.ptsSource = isVideo ? 'video' : 'pcr';
-    if (isVideo && timing.pcrElapsed - after.pcrElapsed > this.lead.pace.limit + TICKS_PER_SECOND) {
-      this.tellOnce('video-pause', 'the video stops while the KLV goes on; time follows the PCR', timing);
-    }
+    if (isVideo && timing.pcrElapsed - after.pcrElapsed > this.lead.pace.limit + TICKS_PER_SECOND) this.paused(timing);
   }
 
   private settle(timing: PesTiming, time: number | null, epoch: number): true {
@@ -359,3 +385,5 @@ export class Timeline implements Guide, Witnesses {
     return true;
   }
 }
+
+const pauseCode = (ticks: number): ProblemCode => (ticks > GAP * TICKS_PER_SECOND ? 'video-pause' : 'short-pause');
