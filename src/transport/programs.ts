@@ -11,6 +11,8 @@ export interface ProgramStream {
   pid: number;
   streamType: number;
   descriptors: Uint8Array;
+  /** Those of its program, whose registration can give the stream type another meaning. */
+  programDescriptors?: Uint8Array;
 }
 
 /** What a PMT says. */
@@ -146,7 +148,7 @@ export class ProgramTables {
       const streamType = section[at];
       const pid = pidAt(section, at + 1);
       at += 3;
-      streams.push({ pid, streamType, descriptors: descriptorLoop() });
+      streams.push({ pid, streamType, descriptors: descriptorLoop(), programDescriptors: descriptors });
     }
     if (at !== end) this.notify(noticeOf('psi-malformed', 'the lengths in a PMT do not add up', offset, pmtPid));
     const version = (section[5] >> 1) & 0x1f;

@@ -47,6 +47,22 @@ const BY_STREAM_TYPE: Record<number, Content | undefined> = {
   234: video('VC-1'),
 };
 
+/** What the private stream types mean under the registration HDMV. */
+const BLU_RAY: Record<number, Content | undefined> = {
+  128: audio('LPCM'),
+  129: audio('AC-3'),
+  130: audio('DTS'),
+  131: audio('TrueHD'),
+  132: audio('E-AC-3'),
+  133: audio('DTS-HD'),
+  134: audio('DTS-HD MA'),
+  144: { name: 'PGS subtitles', kind: 'subtitles' },
+  145: { name: 'interactive graphics', kind: 'data' },
+  146: { name: 'text subtitles', kind: 'subtitles' },
+  161: audio('E-AC-3 secondary'),
+  162: audio('DTS-HD secondary'),
+};
+
 /** Descriptors that tell what a private stream holds. */
 const BY_DESCRIPTOR: Record<number, Content | undefined> = {
   86: { name: 'teletext', kind: 'subtitles' },
@@ -55,7 +71,7 @@ const BY_DESCRIPTOR: Record<number, Content | undefined> = {
   122: audio('E-AC-3'),
 };
 
-export type Declared = Pick<ProgramStream, 'descriptors'> & { streamType: number | null };
+export type Declared = Pick<ProgramStream, 'descriptors' | 'programDescriptors'> & { streamType: number | null };
 
 export function isVideoType(streamType: number | null): boolean {
   return streamType !== null && BY_STREAM_TYPE[streamType]?.kind === 'video';
@@ -74,16 +90,24 @@ export function isDescriptor(descriptor: Uint8Array, tag: number, format = ''): 
   return descriptor[0] === tag && String.fromCharCode(...descriptor.subarray(2)).includes(format);
 }
 
+const registers = (loop: Uint8Array | undefined, format: string) =>
+  loop !== undefined && splitDescriptors(loop).some((each) => isDescriptor(each, REGISTRATION_DESCRIPTOR, format));
+
+/** A stream's own registration as SCTE 35 outranks its program's. */
+const isBluRay = ({ descriptors, programDescriptors }: Declared) =>
+  registers(descriptors, 'HDMV') || (registers(programDescriptors, 'HDMV') && !registers(descriptors, 'CUEI'));
+
 /** What the PMT says that the stream holds: by its descriptors, or else by its stream type. */
-export function declaredContent({ descriptors, streamType }: Declared): Content | undefined {
-  for (const descriptor of splitDescriptors(descriptors)) {
+export function declaredContent(stream: Declared): Content | undefined {
+  for (const descriptor of splitDescriptors(stream.descriptors)) {
     const names = (format: string) =>
       [REGISTRATION_DESCRIPTOR, METADATA_DESCRIPTOR].some((tag) => isDescriptor(descriptor, tag, format));
     if (names('KLVA')) return KLV;
     if (names('ID3 ')) return { name: 'ID3', kind: 'metadata' };
     if (BY_DESCRIPTOR[descriptor[0]]) return BY_DESCRIPTOR[descriptor[0]];
   }
-  return BY_STREAM_TYPE[streamType ?? -1];
+  const type = stream.streamType ?? -1;
+  return BLU_RAY[type] && isBluRay(stream) ? BLU_RAY[type] : BY_STREAM_TYPE[type];
 }
 
 export function declaresKlv(stream: Declared): boolean {
