@@ -8,6 +8,8 @@ export interface DescriptorDefinition {
   extension?: number;
   /** For a private tag, the private data specifiers under which it has this meaning. */
   specifiers?: number[];
+  /** It can be built by name, but is printed as a generic descriptor. */
+  buildOnly?: boolean;
   layout: Layout;
 }
 

@@ -1,5 +1,5 @@
 /** Descriptors of EN 300 468 for tuning. Frequencies are in Hz, and rates in symbols a second. */
-import type { Value } from '../layout/layout.js';
+import { sameName, type Value } from '../layout/layout.js';
 import { bcd, choice, flag, id, reserved, scaled, toBoolean, uint } from '../layout/numbers.js';
 import { type Extent, fixed, group, list, sized, when } from '../layout/structures.js';
 import { descriptor, extended } from './definition.js';
@@ -12,7 +12,7 @@ const CODE_RATES = ['1/2', '2/3', '3/4', '5/6', '7/8'];
 const GUARD_INTERVALS = ['1/32', '1/16', '1/8', '1/4', '1/128', '19/128', '19/256'];
 const CODINGS = ['undefined', 'satellite', 'cable', 'terrestrial'];
 const isCoding = (value: Value | undefined, coding: number) =>
-  [CODINGS[coding], String(coding)].includes(String(value).toLowerCase());
+  sameName(CODINGS[coding], value) || Number(value) === coding;
 
 const subcells = list(
   'subcells',

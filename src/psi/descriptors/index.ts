@@ -1,6 +1,15 @@
 import { BitWriter, LayoutError, within } from '../../base/bits.js';
 import { toHex } from '../../base/bytes.js';
-import { asValues, buildLayout, field, type Layout, parseLayout, property, type Values } from '../layout/layout.js';
+import {
+  asValues,
+  buildLayout,
+  field,
+  type Layout,
+  parseLayout,
+  property,
+  sameName,
+  type Values,
+} from '../layout/layout.js';
 import { id } from '../layout/numbers.js';
 import { data, type Extent, rest, sized, toBytes, toList, when } from '../layout/structures.js';
 import { type DescriptorDefinition, DVB_EXTENSION } from './definition.js';
@@ -27,10 +36,12 @@ const generic: Layout = [
 /** The last bytes of a loop, where they are too few for the descriptor that they begin. */
 const truncated: Layout = [data('data', rest, 'content')];
 
+const definitionNamed = (name: unknown) => DEFINITIONS.find((each) => sameName(each.name, name));
+
 export function descriptorLayout(name: unknown): Layout {
-  if (name === 'generic') return generic;
+  if (sameName('generic', name)) return generic;
   if (name === 'truncated') return truncated;
-  const definition = DEFINITIONS.find((each) => each.name === name);
+  const definition = definitionNamed(name);
   if (!definition) throw new LayoutError(`unknown descriptor "${name}"; give its bytes as a generic descriptor`);
   return definition.layout;
 }
@@ -42,7 +53,7 @@ function parseDescriptor(tag: number, payload: Uint8Array, specifier: number): V
   const definition = DEFINITIONS.find(
     (each) => each.tag === tag && each.extension === extensionTag && (each.specifiers?.includes(specifier) ?? true),
   );
-  if (!definition) return kept;
+  if (!definition || definition.buildOnly) return kept;
   try {
     return { descriptor: definition.name, tag, ...parseLayout(definition.layout, body) };
   } catch (error) {
@@ -74,7 +85,7 @@ export function buildDescriptor(given: Values): Uint8Array {
   const layout = descriptorLayout(name);
   return within(`${name}_descriptor`, () => {
     if (layout === truncated) return toBytes(values.data);
-    const definition = DEFINITIONS.find((each) => each.name === name);
+    const definition = definitionNamed(name);
     const head = definition ? [definition.tag, definition.extension].filter((byte) => byte !== undefined) : [];
     const [first, ...payload] = [...head, ...buildLayout(layout, definition ? values : { tag, ...values })];
     const bits = new BitWriter();

@@ -1,11 +1,8 @@
 /** Descriptors of ISO/IEC 13818-1. */
-import type { Value } from '../layout/layout.js';
-import { flag, id, reserved, toNumber, uint } from '../layout/numbers.js';
+import { among, flag, id, reserved, uint } from '../layout/numbers.js';
 import { code } from '../layout/strings.js';
 import { announce, data, list, optional, sized, when } from '../layout/structures.js';
 import { descriptor } from './definition.js';
-
-const among = (value: Value | undefined, ...codes: number[]) => codes.includes(toNumber(value));
 
 const metadataFormat = [
   id('metadata_application_format', 16),

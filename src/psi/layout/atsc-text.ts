@@ -46,6 +46,21 @@ function encode(value: string): number[] {
   return bytes;
 }
 
+const isPageMode = (mode: number) =>
+  mode <= 0x06 ||
+  (mode >= 0x09 && mode <= 0x10) ||
+  (mode >= 0x20 && mode <= 0x27) ||
+  (mode >= 0x30 && mode <= LAST_PAGE_MODE);
+
+/** Text as one segment if it fits, with a byte for each character if all are on one page of Unicode. */
+export function encodeOneSegment(value: string): number[] {
+  const units = utf16Bytes(value);
+  const [page = 0] = units;
+  const narrow = isPageMode(page) && units.every((byte, index) => index % 2 === 1 || byte === page);
+  const body = narrow ? units.filter((_, index) => index % 2 === 1) : units;
+  return body.length > 255 ? encode(value) : [1, 0, narrow ? page : UTF_16, body.length, ...body];
+}
+
 /** The multiple string structure of ATSC A/65. */
 export const multipleString = (name: string, extent = sized(8)) =>
   group(

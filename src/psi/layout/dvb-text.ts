@@ -67,6 +67,22 @@ function encodeNarrow(text: string, upper: string): number[] | undefined {
   return bytes.includes(-1) ? undefined : bytes;
 }
 
+/** The selectors of the tables with one byte for each character, in the order in which TSDuck tries them. */
+const PLAIN_TABLES = [
+  [],
+  ...[11, 6, 9, 10, 1, 3, 4, 5, 2, 7].map((code) => [code]),
+  ...[1, 2, 3, 4].map((part) => [0x10, 0, part]),
+];
+
+/** Text in the first table that has a byte for each of its characters, or else in UTF-8. */
+export function encodePlainDvbText(text: string): number[] {
+  for (const selector of text.includes('\ufffd') ? [] : PLAIN_TABLES) {
+    const bytes = encodeNarrow(text, upperHalf(Uint8Array.from(selector)));
+    if (bytes?.length === text.length) return [...selector, ...bytes];
+  }
+  return [UTF_8, ...new TextEncoder().encode(text)];
+}
+
 /** Text in the table that the selector names, or in UTF-8 where that table cannot hold it. */
 export function encodeDvbText(text: string, selector: Uint8Array): number[] {
   const wide = WIDE[selector[0]];

@@ -45,6 +45,8 @@ export type Layout = Part[];
 /** `PCR_PID` in XML is `pcrPid` in JSON. */
 export const keyOf = (name: string) => name.toLowerCase().replace(/_(.)/g, (_, first) => first.toUpperCase());
 
+export const sameName = (name: string, other: unknown) => name.toLowerCase() === String(other).toLowerCase();
+
 export const property = (name: string, form: Property['form'] = 'attribute'): Property => ({
   key: keyOf(name),
   name,

@@ -1,5 +1,5 @@
 import { LayoutError } from '../../base/bits.js';
-import { field, type Part, property, type Value } from './layout.js';
+import { field, type Part, property, sameName, type Value } from './layout.js';
 
 /** A number, or its text in decimal or hex. Commas may group thousands. */
 export function toNumber(value: Value | undefined): number {
@@ -38,13 +38,24 @@ export function id(name: string, size: number, fallback?: number): Part {
   return { ...uint(name, size, fallback), properties };
 }
 
+/** A number that tells how to build a table, and is not sent. */
+export const hint = (name: string): Part =>
+  field(
+    property(name),
+    () => undefined,
+    (_, value) => toNumber(value),
+    0,
+  );
+
+export const among = (value: Value | undefined, ...codes: number[]) => codes.includes(toNumber(value));
+
 export const flag = (name: string, fallback?: boolean) =>
   mapped(name, 1, Boolean, (value) => Number(toBoolean(value)), fallback);
 
 /** A code with a label. One without is its digits. */
 export function choice(name: string, size: number, labels: Record<number, string>, fallback?: string): Part {
   const encode = (value: Value) => {
-    const found = Object.entries(labels).find(([, label]) => label.toLowerCase() === String(value).toLowerCase());
+    const found = Object.entries(labels).find(([, label]) => sameName(label, value));
     if (!found && !/^(\d+|0x[\da-f]+)$/i.test(String(value))) {
       throw new LayoutError(`expected one of ${Object.values(labels).join(', ')}, not ${JSON.stringify(value)}`);
     }
@@ -66,7 +77,7 @@ function fromBcd(code: number): number {
   return Number(code.toString(16));
 }
 
-const toBcd = (value: number) => (Number.isInteger(value) ? Number.parseInt(String(value), 16) : value);
+export const toBcd = (value: number) => (Number.isInteger(value) ? Number.parseInt(String(value), 16) : value);
 
 /** Decimal digits that count in units of ten to the `power`. */
 export function bcd(name: string, size: number, power: number): Part {

@@ -125,6 +125,12 @@ export const when = (test: (values: Values) => boolean, ...layout: Layout): Part
   },
 });
 
+/** A part that is written if it is given, and never read: its bytes are printed with those that follow. */
+export const buildOnly = (part: Part): Part => ({
+  ...when((values) => values[part.properties[0].key] !== undefined, part),
+  read() {},
+});
+
 /** A bit that tells whether the `optional` field of this name follows. */
 export const announce = (name: string): Part => ({
   properties: [],

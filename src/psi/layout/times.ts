@@ -1,7 +1,7 @@
 import { LayoutError } from '../../base/bits.js';
 import { parseInstant } from '../../base/time.js';
-import type { Value } from './layout.js';
-import { mapped } from './numbers.js';
+import { field, property, type Value } from './layout.js';
+import { mapped, toBcd, toNumber } from './numbers.js';
 
 const DAY = 86400;
 const MJD_OF_1970 = 40587;
@@ -58,6 +58,18 @@ export const dvbDuration = (name: string) =>
     24,
     (code) => (code === UNDEFINED_DURATION ? null : showClock(code)),
     (value) => (isUndefined(value) ? UNDEFINED_DURATION : clockCode(value)),
+  );
+
+/** Minutes from UTC, for building only: four decimal digits, behind a bit for the sign if `signed`. */
+export const timeOffset = (name: string, signed: boolean) =>
+  field(
+    property(name),
+    () => undefined,
+    (bits, value) => {
+      const minutes = toNumber(String(value).replace(/^[+-]/, ''));
+      if (signed) bits.uint(1, Number(Number(value) < 0));
+      bits.uint(16, toBcd(100 * Math.floor(minutes / 60) + (minutes % 60)));
+    },
   );
 
 /** Seconds on the GPS scale, shown without leap-second correction. */

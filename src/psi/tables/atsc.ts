@@ -5,7 +5,7 @@ import type { Layout } from '../layout/layout.js';
 import { choice, flag, id, reserved, uint } from '../layout/numbers.js';
 import { counted, rest, sized } from '../layout/structures.js';
 import { gpsTime } from '../layout/times.js';
-import { MAX_SECTION_SIZE, type TableDefinition, table } from './definition.js';
+import { divisible, MAX_SECTION_SIZE, PSI_SECTION_SIZE, type TableDefinition, table } from './definition.js';
 
 const MODULATIONS = { 1: 'analog', 2: '64-QAM', 3: '256-QAM', 4: '8-VSB', 5: '16-VSB' };
 const SERVICE_TYPES = { 1: 'analog', 2: 'dtv', 3: 'audio', 4: 'data', 5: 'software' };
@@ -16,8 +16,8 @@ const psip = (name: string, tableId: number, extension: Layout, ...body: Layout)
 });
 
 /** The terrestrial and the cable table differ in two bits. */
-const channelTable = (name: string, tableId: number, ...twoBits: Layout) =>
-  psip(
+const channelTable = (name: string, tableId: number, ...twoBits: Layout): TableDefinition => ({
+  ...psip(
     name,
     tableId,
     [id('transport_stream_id', 16)],
@@ -43,7 +43,9 @@ const channelTable = (name: string, tableId: number, ...twoBits: Layout) =>
     ]),
     reserved(6),
     descriptors(sized(10)),
-  );
+  ),
+  split: { size: PSI_SECTION_SIZE },
+});
 
 export const atscTables = [
   psip(
@@ -65,21 +67,23 @@ export const atscTables = [
   ),
   channelTable('TVCT', 0xc8, reserved(2)),
   channelTable('CVCT', 0xc9, uint('path_select', 1, 0), flag('out_of_band', false)),
-  psip(
-    'ATSC_EIT',
-    0xcb,
-    [id('source_id', 16)],
-    counted('events', 'event', 8, [
-      reserved(2),
-      id('event_id', 14),
-      gpsTime('start_time'),
-      reserved(2),
-      uint('ETM_location', 2),
-      uint('length_in_seconds', 20),
-      multipleString('title_text'),
-      reserved(4),
-      descriptors(sized(12)),
-    ]),
+  divisible(
+    psip(
+      'ATSC_EIT',
+      0xcb,
+      [id('source_id', 16)],
+      counted('events', 'event', 8, [
+        reserved(2),
+        id('event_id', 14),
+        gpsTime('start_time'),
+        reserved(2),
+        uint('ETM_location', 2),
+        uint('length_in_seconds', 20),
+        multipleString('title_text'),
+        reserved(4),
+        descriptors(sized(12)),
+      ]),
+    ),
   ),
   psip(
     'ETT',

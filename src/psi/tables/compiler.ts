@@ -1,9 +1,11 @@
 import { LayoutError } from '../../base/bits.js';
+import { concat } from '../../base/bytes.js';
 import { Packetizer } from '../../transport/packetizer.js';
 import { NULL_PID } from '../../transport/sync.js';
 import type { Values } from '../layout/layout.js';
 import { toNumber } from '../layout/numbers.js';
 import { encodeSection, parseSection } from './index.js';
+import { splitTable } from './split.js';
 
 const PSIP = 0x1ffb;
 const STANDARD_PIDS: Record<string, number | undefined> = {
@@ -17,7 +19,12 @@ export class TableCompiler {
   private readonly packetizer = new Packetizer();
   private readonly pmtPids = new Map<number, number>();
 
-  packets(section: Values): Uint8Array {
+  /** Those of a section, or of all sections of a table that states no section numbers. */
+  packets(table: Values): Uint8Array {
+    return concat(splitTable(table).map((section) => this.sectionPackets(section)));
+  }
+
+  private sectionPackets(section: Values): Uint8Array {
     const bytes = encodeSection(section);
     const { table, services, serviceId } = parseSection(bytes);
     if (table === 'PAT') {

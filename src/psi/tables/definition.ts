@@ -9,12 +9,15 @@ export interface TableDefinition {
   flags: number;
   crc: boolean;
   maxSize: number;
+  /** For a table whose loops may run over several sections: how large each grows, and TSDuck's order of entries. */
+  split?: { size: number; orderedBy?: string[] };
   /** From behind section_length up to the CRC. */
   layout: Layout;
 }
 
 export const MPEG_FLAGS = 0xb;
 export const PRIVATE_FLAGS = 0xf;
+export const PSI_SECTION_SIZE = 1024;
 export const MAX_SECTION_SIZE = 4096;
 
 export const versioning = [
@@ -24,6 +27,12 @@ export const versioning = [
   uint('last_section_number', 8, 0),
 ];
 
+/** Lets a table run over several sections of its usual size. */
+export const divisible = (definition: TableDefinition, ...orderedBy: string[]): TableDefinition => ({
+  ...definition,
+  split: { size: definition.maxSize, orderedBy },
+});
+
 /** A table in the long form. `extension` is what it keeps in table_id_extension. */
 export function table(name: string, tableId: number, extension: Layout, ...body: Layout): TableDefinition {
   return {
@@ -31,7 +40,7 @@ export function table(name: string, tableId: number, extension: Layout, ...body:
     ids: new Map([[tableId, {}]]),
     flags: tableId < 0x40 ? MPEG_FLAGS : PRIVATE_FLAGS,
     crc: true,
-    maxSize: 1024,
+    maxSize: PSI_SECTION_SIZE,
     layout: [...extension, reserved(2), ...versioning, ...body],
   };
 }

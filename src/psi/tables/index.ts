@@ -2,7 +2,7 @@ import { BitWriter, LayoutError, within } from '../../base/bits.js';
 import { concat } from '../../base/bytes.js';
 import { crc32 } from '../../base/checksums.js';
 import { bigEndian } from '../../klv/ber.js';
-import { buildLayout, parseLayout, propertiesOf, property, type Values } from '../layout/layout.js';
+import { buildLayout, parseLayout, propertiesOf, property, sameName, type Values } from '../layout/layout.js';
 import { id, toBoolean, toNumber } from '../layout/numbers.js';
 import { data, rest } from '../layout/structures.js';
 import { atscTables } from './atsc.js';
@@ -24,15 +24,15 @@ const genericShort = {
   layout: [data('data', rest, 'content')],
 };
 
-function definitionNamed(name: unknown): TableDefinition {
-  const found = [...DEFINITIONS, genericLong, genericShort].find((each) => each.name === name);
+export function tableNamed(name: unknown): TableDefinition {
+  const found = [...DEFINITIONS, genericLong, genericShort].find((each) => sameName(each.name, name));
   if (!found) throw new LayoutError(`unknown table "${name}"; known are ${DEFINITIONS.map((d) => d.name).join(', ')}`);
   return found;
 }
 
 /** The keys that a section of this table may have, beside its name and its place in a stream. */
 export function tableProperties(name: unknown) {
-  const { ids, layout } = definitionNamed(name);
+  const { ids, layout } = tableNamed(name);
   const [variant] = ids.values();
   const header = variant ? Object.keys(variant).map((key) => property(key)) : id('table_id', 8).properties;
   return [...header, property('header_flags'), ...propertiesOf(layout)];
@@ -79,12 +79,13 @@ function tableIdOf({ ids }: TableDefinition, { tableId, actual, type }: Values):
 /** The bytes of a section, with its length and CRC. */
 export function encodeSection(section: Values): Uint8Array {
   const { table: name, pid, offset, problem, tableId, actual, type, headerFlags, ...values } = section;
-  const definition = definitionNamed(name);
+  const definition = tableNamed(name);
   return within(definition.name, () => {
     const body = buildLayout(definition.layout, values);
     const length = body.length + (definition.crc ? 4 : 0);
     if (length + 3 > definition.maxSize) {
-      throw new LayoutError(`${length + 3} bytes, where a section holds ${definition.maxSize}; split it into sections`);
+      const advice = definition.split ? 'leave out the section numbers to have it split' : 'it cannot be split';
+      throw new LayoutError(`${length + 3} bytes, where a section holds ${definition.maxSize}; ${advice}`);
     }
     const head = new BitWriter();
     head.uint(8, tableIdOf(definition, section));

@@ -2,16 +2,19 @@
 import { descriptors } from '../descriptors/index.js';
 import { id, reserved, uint } from '../layout/numbers.js';
 import { data, list, sized } from '../layout/structures.js';
-import { MAX_SECTION_SIZE, type TableDefinition, table, versioning } from './definition.js';
+import { divisible, MAX_SECTION_SIZE, type TableDefinition, table, versioning } from './definition.js';
 
 export const mpegTables: TableDefinition[] = [
-  table(
-    'PAT',
-    0x00,
-    [id('transport_stream_id', 16)],
-    list('services', 'service', [id('service_id', 16), reserved(3), id('program_map_PID', 13)]),
+  divisible(
+    table(
+      'PAT',
+      0x00,
+      [id('transport_stream_id', 16)],
+      list('services', 'service', [id('service_id', 16), reserved(3), id('program_map_PID', 13)]),
+    ),
+    'serviceId',
   ),
-  table('CAT', 0x01, [reserved(16)], descriptors()),
+  divisible(table('CAT', 0x01, [reserved(16)], descriptors())),
   table(
     'PMT',
     0x02,
@@ -28,7 +31,7 @@ export const mpegTables: TableDefinition[] = [
       descriptors(sized(12)),
     ]),
   ),
-  table('TSDT', 0x03, [reserved(16)], descriptors()),
+  divisible(table('TSDT', 0x03, [reserved(16)], descriptors())),
   {
     ...table('metadata_section', 0x06, []),
     maxSize: MAX_SECTION_SIZE,

@@ -1,8 +1,9 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { LayoutError, within } from '../../base/bits.js';
 import { textDecoderFor } from '../../base/text.js';
-import { asValues, type Values } from '../layout/layout.js';
-import { type Element, elementToSection } from './tree.js';
+import { asValues, sameName, type Values } from '../layout/layout.js';
+import type { Element } from './tree.js';
+import { elementToSections } from './tsduck.js';
 
 /** A section to build, and how a message names it. */
 export interface SourceSection {
@@ -49,10 +50,10 @@ function readXml(text: string): SourceSection[] {
     cdataPropName: '#cdata',
   });
   const [root] = toElement('', parser.parse(text)).children;
-  if (root?.name !== 'tsduck') throw new LayoutError('the root element must be <tsduck>');
-  return root.children.map((child, index) => {
+  if (!sameName('tsduck', root?.name)) throw new LayoutError('the root element must be <tsduck>');
+  return root.children.flatMap((child, index) => {
     const place = `table ${index + 1}`;
-    return { place, section: within(place, () => elementToSection(child)) };
+    return within(place, () => elementToSections(child)).map((section) => ({ place, section }));
   });
 }
 

@@ -1,6 +1,6 @@
 import { LayoutError, within } from '../../base/bits.js';
 import { descriptorLayout } from '../descriptors/index.js';
-import { type Property, propertiesOf, type Value, type Values } from '../layout/layout.js';
+import { type Property, propertiesOf, sameName, type Value, type Values } from '../layout/layout.js';
 import { tableProperties } from '../tables/index.js';
 
 /** A section as XML and text show it. */
@@ -12,7 +12,15 @@ export interface Element {
 }
 
 const SUFFIX = '_descriptor';
-const element = (name: string, text = '', attributes = {}): Element => ({ name, attributes, children: [], text });
+export const element = (name: string, text = '', attributes = {}): Element => ({
+  name,
+  attributes,
+  children: [],
+  text,
+});
+export const isMetadata = ({ name }: Element) => sameName('metadata', name);
+export const attributeOf = (from: Element | undefined, name: string) =>
+  Object.entries(from?.attributes ?? {}).find(([key]) => sameName(key, name))?.[1];
 
 function show(value: Value, { hexDigits }: Property): string {
   if (!hexDigits || typeof value !== 'number') return String(value ?? '');
@@ -45,7 +53,7 @@ export function sectionToElement(section: Values): Element {
 }
 
 function fromElement({ attributes, children, text }: Element, properties: Property[]): Values {
-  const named = (name: string) => properties.find((each) => each.name.toLowerCase() === name.toLowerCase());
+  const named = (name: string) => properties.find((each) => sameName(each.name, name));
   const values: Values = {};
   for (const [name, value] of Object.entries(attributes)) {
     const found = named(name);
@@ -53,7 +61,7 @@ function fromElement({ attributes, children, text }: Element, properties: Proper
     values[found.key] = value;
   }
   for (const child of children) {
-    const found = named(child.name.endsWith(SUFFIX) ? 'descriptors' : child.name);
+    const found = named(child.name.toLowerCase().endsWith(SUFFIX) ? 'descriptors' : child.name);
     if (!found || found.form === 'attribute') throw new LayoutError(`unknown element <${child.name}>`);
     const value = found.form === 'element' ? child.text : within(child.name, () => entryValues(found, child));
     if (found.form === 'list' || found.form === 'descriptors') {
@@ -77,10 +85,7 @@ function entryValues({ layout }: Property, child: Element): Values {
 export function elementToSection(given: Element): Values {
   const { name } = given;
   const properties = tableProperties(name);
-  const pid = given.children.find((child) => child.name === 'metadata')?.attributes.PID;
-  const children = given.children.filter((child) => child.name !== 'metadata');
-  const { network_PID, ...attributes } = given.attributes;
-  // TSDuck writes program 0 of a PAT as an attribute.
-  if (network_PID) children.unshift(element('service', '', { service_id: '0', program_map_PID: network_PID }));
-  return { table: name, pid, ...within(name, () => fromElement({ ...given, attributes, children }, properties)) };
+  const pid = attributeOf(given.children.find(isMetadata), 'PID');
+  const children = given.children.filter((child) => !isMetadata(child));
+  return { table: name, pid, ...within(name, () => fromElement({ ...given, children }, properties)) };
 }
