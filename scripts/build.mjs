@@ -1,7 +1,5 @@
-// Builds dist/: the command as bundles, the notices for what they hold, and the library as modules with their types.
-import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { build } from 'esbuild';
+import { buildLibrary } from './build-library.mjs';
 import { PAGE_PACKAGES } from './build-page.mjs';
 import { bundleCommand } from './bundle.mjs';
 
@@ -9,7 +7,6 @@ import { bundleCommand } from './bundle.mjs';
 // the page, and each large package that few commands need are bundles of their own.
 const ENTRIES = {
   main: 'src/cli/main.ts',
-  plain: 'src/cli/plain.ts',
   'dump-only': 'src/cli/dump-only.ts',
   program: 'src/cli/program.ts',
   'page-assets': 'src/cli/page-assets.ts',
@@ -22,9 +19,18 @@ const bundlesApart = {
     bundler.onResolve({ filter: /./ }, ({ path, kind }) => {
       const name = PACKAGES.includes(path)
         ? bundleOf(path)
-        : Object.keys(ENTRIES).find((each) => path === `./${each}.js`);
+        : [...Object.keys(ENTRIES), 'plain'].find((each) => path === `./${each}.js`);
       return name && kind !== 'entry-point' ? { path: `./${name}.cjs`, external: true } : undefined;
     }),
+};
+
+// The plain dump gets only files that need no unwrapping.
+const withoutOtherSources = {
+  name: 'without-other-sources',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /./ }, ({ path, kind, importer }) =>
+      kind === 'dynamic-import' && /[\\/]sources[\\/]/.test(importer) ? { path, external: true } : undefined,
+    ),
 };
 
 function notice(folder) {
@@ -40,6 +46,7 @@ const folders = await bundleCommand({
   outExtension: { '.js': '.cjs' },
   plugins: [bundlesApart],
 });
+await bundleCommand({ entryPoints: ['src/cli/plain.ts'], outfile: 'dist/plain.cjs', plugins: [withoutOtherSources] });
 // bin/klvdump.cjs runs each as a script, and reads it fastest as ASCII. esbuild leaves other characters in patterns.
 for (const file of readdirSync('dist')) {
   const code = readFileSync(`dist/${file}`, 'utf8').replace(
@@ -54,16 +61,4 @@ writeFileSync(
   'dist/NOTICES.txt',
   `The klvdump command holds code or data from these packages.\n\n${notices.join('\n')}`,
 );
-execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.lib.json'], { stdio: 'inherit' });
-
-// The library has no dependencies, so the one package that it needs goes into the module that uses it.
-await build({
-  entryPoints: ['src/net/playlist.ts'],
-  outfile: 'dist/lib/net/playlist.js',
-  bundle: true,
-  format: 'esm',
-  platform: 'neutral',
-  mainFields: ['module', 'main'],
-  external: ['../base/problems.js'],
-  logLevel: 'warning',
-});
+await buildLibrary();

@@ -5,7 +5,7 @@ import { PROBLEMS } from '../src/base/problems.js';
 import { RULE_NAMES } from '../src/check/rules/index.js';
 
 const ORDER =
-  'base klv misb transport psi net video geo flight export import remux info check diff report io cli'.split(' ');
+  'base klv misb transport psi net mp4 video geo flight export import remux info check diff report io cli'.split(' ');
 
 const sources = new Map(
   readdirSync('src', { recursive: true })

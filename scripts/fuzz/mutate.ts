@@ -39,3 +39,5 @@ export function mutate(original: Uint8Array, random: Random): Uint8Array {
   }
   return bytes;
 }
+
+export const pick = <T>(choices: readonly T[], random: Random) => choices[random(choices.length)];

@@ -27,14 +27,9 @@ import { SectionAssembler } from '../../src/transport/sections.js';
 import { FrameReader } from '../../src/video/frames.js';
 import { item, packetOf } from '../../test/support/packet.js';
 import { buildRecording, listPackets, splitPackets } from '../../test/support/recording.js';
-import { mutate, type Random } from './mutate.js';
+import { vectors } from '../../test/support/vectors.js';
+import { mutate, pick, type Random } from './mutate.js';
 
-const pick = <T>(choices: readonly T[], random: Random) => choices[random(choices.length)];
-const vectors = (name: string) =>
-  readFileSync(`test/vectors/${name}-vectors.jsonl`, 'utf8')
-    .trim()
-    .split('\n')
-    .map((line) => JSON.parse(line));
 const example = (page: string) =>
   new TextEncoder().encode(/```json\n(.*?)```/s.exec(readFileSync(`docs/${page}.md`, 'utf8'))?.[1]);
 

@@ -8,7 +8,7 @@ export interface Gravity {
   toldApart?: true;
   /** The value was read all the same, so the finding is never an error. */
   recovered?: true;
-  /** The state of a source: told at once, and not counted. */
+  /** The state or the nature of a source: told at once, and not counted. */
   news?: true;
   /** The code that is printed, where it is shared with a graver problem. */
   code?: string;
@@ -18,12 +18,16 @@ export interface Gravity {
 export const PROBLEMS = {
   listening: { level: 'info', rule: null, news: true },
   waiting: { level: 'info', rule: null, news: true },
+  refused: { level: 'warn', rule: null, news: true },
+  'no-pts': { level: 'warn', rule: null, news: true },
+  unused: { level: 'warn', rule: null, news: true },
   restart: { level: 'info', rule: null },
   'other-flow': { level: 'warn', rule: 'carriage' },
   connection: { level: 'warn', rule: 'continuity' },
   'rtp-loss': { level: 'warn', rule: 'continuity' },
   'segment-loss': { level: 'warn', rule: 'continuity' },
   gzip: { level: 'warn', rule: 'truncated' },
+  container: { level: 'warn', rule: 'framing' },
   capture: { level: 'warn', rule: 'truncated' },
 
   'leading-bytes': { level: 'info', rule: 'sync-loss' },

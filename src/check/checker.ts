@@ -33,7 +33,7 @@ export interface CheckerOptions extends Pick<ScannerOptions, 'sets' | 'select'> 
   file?: string;
   /** How many packets will be fed, where the rest of the input is to be left out. */
   count?: number;
-  /** Takes each record too, merged, and with its numbers rounded as the dump has them. */
+  /** Takes each record too, merged, and with its numbers rounded as the page shows them. */
   onRecord?(view: RecordView): void;
 }
 
@@ -101,7 +101,7 @@ export class Checker implements ScannerOptions {
     this.video = new VideoGapRule(this.findings);
     this.fields = new FieldRules(this.findings);
     this.items = new ItemRules(this.findings);
-    this.rows = new Rows({ round: onRecord !== undefined });
+    this.rows = new Rows({ round: onRecord !== undefined, shortFloats: onRecord !== undefined });
     this.onRecord = onRecord;
     const required = config.requiredFields?.map((name) => [name]) ?? [];
     this.requiredList =

@@ -67,6 +67,13 @@ export function fileReport(file: string, findings: Finding[], strict = false): F
   return { file, passed: !findings.some((finding) => fails(finding, strict)), findings };
 }
 
+/** The findings of an input that could not be read. */
+export function unread(message: string, rule: 'unreadable' | 'no-klv' = 'unreadable'): Finding[] {
+  const findings = new Findings({});
+  findings.add(rule, NOWHERE, { message });
+  return findings.list('');
+}
+
 type Tallied = Omit<Finding, 'cause'> & Pick<Fault, 'cause'>;
 
 /** Tallies faults, in memory that does not grow with their number. */

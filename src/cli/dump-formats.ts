@@ -1,4 +1,3 @@
-import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import type { Output } from '../base/output.js';
 import { barePackets } from '../export/bare.js';
@@ -16,16 +15,13 @@ import { fileSpool } from '../io/spool.js';
 import type { SetDefinition } from '../klv/set.js';
 import { colourFor } from './colour.js';
 import { Failure } from './failure.js';
-import { Log, type LogLevel } from './log.js';
+import { formatOf, formatOption, type OutputFlags } from './formats.js';
+import { Log } from './log.js';
 
-export interface FormatFlags {
-  format?: string;
+export interface FormatFlags extends OutputFlags {
   footprints?: 'estimate';
-  /** The path given to -o. */
-  output?: string;
   fields?: string[];
   numeric?: boolean;
-  logLevel: LogLevel;
 }
 
 type Format = (out: Output, flags: FormatFlags, sets: readonly SetDefinition[]) => RecordSink;
@@ -62,16 +58,26 @@ export const showsState = (format: string) => format in VIEWS;
 
 export function addFormatOptions(command: Command): void {
   command
-    .addOption(new Option('--format <format>', "what to write; by default -o's extension, or jsonl").choices(FORMATS))
+    .addOption(formatOption(FORMATS))
     .addOption(
       new Option('--footprints <how>', 'on maps, project missing corners from the angles').choices(['estimate']),
     );
 }
 
-export function formatOf({ format, output = '', numeric }: FormatFlags): string {
-  const extension = extname(output).slice(1).toLowerCase();
-  const chosen = format ?? (extension === 'txt' ? 'text' : FORMATS.includes(extension) ? extension : 'jsonl');
-  if (numeric && showsState(chosen))
+/** The formats on which a flag has an effect, where that is not all. */
+const USED_BY: Record<string, string[]> = {
+  footprints: ['geojson', 'kml'],
+  raw: ['jsonl', 'text', 'csv'],
+  frames: ['jsonl', 'text', 'csv'],
+};
+
+export function dumpFormatOf(flags: FormatFlags): string {
+  const chosen = formatOf(flags, FORMATS);
+  if (flags.numeric && showsState(chosen))
     throw new Failure(`--numeric does not go with ${chosen}, which has its own form for times.`);
+  for (const [flag, formats] of Object.entries(USED_BY)) {
+    if (flag in flags && chosen !== 'klv' && !formats.includes(chosen))
+      new Log(flags.logLevel).say('warn', `--${flag} has no effect on ${chosen}, only on ${formats.join(', ')}.`);
+  }
   return chosen;
 }

@@ -4,15 +4,15 @@ import { explainNoKlv } from '../flight/no-klv.js';
 import type { KlvPacket } from '../flight/packet.js';
 import type { Pipeline, PipelineOptions } from '../flight/pipeline.js';
 import { selectStreams } from '../flight/scanner.js';
-import { displayName } from '../io/reader.js';
-import type { SetDefinition } from '../klv/set.js';
+import { displayName } from '../io/names.js';
 import { type ReadContext, scan } from './read.js';
 
 export interface DumpOptions extends Omit<ReadContext, 'notify'> {
   pid?: number[];
   program?: number[];
   strict?: boolean;
-  sets?: readonly SetDefinition[];
+  /** Hears that the input gave records. */
+  onRecords?(): void;
 }
 
 /** Makes the way from one input's packets to the output. */
@@ -49,8 +49,11 @@ export async function dump(name: string, options: DumpOptions, pipelineFor: Pipe
     log.say('error', `${shownName}: ${explainNoKlv(scanner)}`);
     return 1;
   }
-  const container = scanner.demuxer ? `MPEG-TS in ${scanner.demuxer.packetSize}-byte packets` : 'bare KLV';
-  log.say('info', `${shownName}: ${count} KLV packets in ${scanner.bytesRead} bytes of ${container}`);
+  const { why, isEmpty, fails } = pipeline.shortfall?.() ?? {};
+  if (why) log.say(fails ? 'error' : 'warn', `${shownName}: ${why}.`);
+  if (!isEmpty) options.onRecords?.();
+  if (fails) return 1;
+  log.say('info', `${shownName}: ${count} KLV packets in ${scanner.bytesRead} bytes of ${scanner.description}`);
   if (!options.strict || log.warnings === warningsBefore) return 0;
   log.say('error', `${shownName}: the input is damaged, and --strict was given`);
   return 1;

@@ -20,17 +20,26 @@ export async function inputsOf(names: readonly string[], log: Log): Promise<stri
   return inputs;
 }
 
+/** The one input that an argument stands for, where a command takes no more. */
+export function oneInput(name: string): string {
+  const { inputs } = listInputs([name]);
+  if (inputs.length === 1) return inputs[0];
+  throw new Failure(
+    `${name} stands for ${inputs.length} files, and this command takes one. Name it, as in ${inputs[0]}`,
+  );
+}
+
 /** What is done for each of several inputs. Its result may have to pass between threads. */
 export type Job<Result> = (name: string, out: Output, log: Log) => Promise<Result>;
 
 /** With what is left to write to standard error. */
-type Outcome<Result> = { result: Result; messages: string };
+type Finished<Result> = { result: Result; messages: string };
 
 /** In a thread that `--jobs` has started, does the jobs that come and never returns. */
 export async function serveIfWorker<Result>(threads: number, level: LogLevel, job: Job<Result>): Promise<void> {
   const workers = threads > 1 ? await import('../io/workers.js') : undefined;
   if (!workers?.isWorker) return;
-  await workers.serveJobs<Outcome<Result>>(async (name, out) => {
+  await workers.serveJobs<Finished<Result>>(async (name, out) => {
     const kept: string[] = [];
     const result = await job(name, out, new Log(level, (text) => kept.push(text)));
     return { result, messages: kept.join('') };
@@ -51,7 +60,7 @@ export async function* eachResult<Result>(
     return;
   }
   const { runJobs } = await import('../io/workers.js');
-  for await (const { result, messages } of runJobs<Outcome<Result>>(inputs, threads, out)) {
+  for await (const { result, messages } of runJobs<Finished<Result>>(inputs, threads, out)) {
     writeError(messages);
     yield result;
   }

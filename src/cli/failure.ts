@@ -1,6 +1,4 @@
-import { SourceError } from '../base/problems.js';
-import { InputError } from '../flight/recognise.js';
-import { TelemetryError } from '../import/telemetry-entry.js';
+import { causeOf, inputCauseOf } from '../io/causes.js';
 import { OutputError } from '../io/output.js';
 import { Log } from './log.js';
 
@@ -14,36 +12,10 @@ export class Failure extends Error {
   }
 }
 
-const SYSTEM_CAUSES: Record<string, string | undefined> = {
-  ENOENT: 'no such file or folder. Check the path',
-  ENOTDIR: 'a part of the path is not a folder. Check the path',
-  EISDIR: 'this is a folder. Name a file',
-  EACCES: 'permission denied. Check who may use the file and its folder',
-  ENOSPC: 'the disk is full. Free some space, or write elsewhere',
-  EROFS: 'the disk is read-only. Write elsewhere',
-};
-
-function causeOf(error: unknown): string {
-  const { code = '', message = String(error) } = error as NodeJS.ErrnoException;
-  return SYSTEM_CAUSES[code] ?? message;
-}
-
 /** Names the input in an error that came from reading it, and says what to try. Other errors pass unchanged. */
 export function inputFailure(name: string, error: unknown): unknown {
-  if (error instanceof InputError) return new Failure(`${name}: ${error.message}. ${adviceFor(name, error)}`);
-  // A command gets no full stop, so that it can be pasted.
-  if (error instanceof SourceError) return new Failure(`${name}: ${error.message}${error.command ? '' : '.'}`);
-  if (error instanceof TelemetryError) return new Failure(`${name}: ${error.message}`);
-  const isSystemError = error instanceof Error && 'syscall' in error;
-  return isSystemError ? new Failure(`${name}: ${causeOf(error)}.`) : error;
-}
-
-function adviceFor(name: string, { kind }: InputError): string {
-  if (kind === 'empty') return 'Check that the recording or the copy finished.';
-  if (kind === 'unrecognised') return 'Check that it is the recording; ffprobe can tell what it is.';
-  const file =
-    name === 'standard input' ? 'FILE' : /^[\w./-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
-  return `FFmpeg can get its KLV out:\n  ffmpeg -v error -i ${file} -map 0:d:0 -c copy -f data - | klvdump`;
+  const cause = inputCauseOf(error);
+  return cause === undefined ? error : new Failure(`${name}: ${cause}`);
 }
 
 /** Whether the reader of our output has gone away, which ends a run quietly. */

@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { Checker } from '../check/checker.js';
 import { explainNoKlv } from '../flight/no-klv.js';
 import { type ScannerOptions, selectStreams } from '../flight/scanner.js';
-import { displayName } from '../io/reader.js';
+import { displayName } from '../io/names.js';
 import { MAX_STREAMS, PageCollector } from '../report/collector.js';
 import { renderPage, tileSource } from '../report/html.js';
 import type { PageData } from '../report/model.js';
@@ -13,10 +13,10 @@ import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure } from './failure.js';
 import { keepHeapSmall } from './heap.js';
 import { Log, type LogLevel } from './log.js';
-import { logLevelOption, pidOption, programOption } from './options.js';
-import { scan } from './read.js';
+import { addLiveOptions, logLevelOption, pidOption, programOption } from './options.js';
+import { type LiveFlags, scan } from './read.js';
 
-export interface PageOptions extends DefineFlags {
+export interface PageOptions extends DefineFlags, LiveFlags {
   pid?: number[];
   program?: number[];
   tiles?: string;
@@ -26,7 +26,7 @@ export interface PageOptions extends DefineFlags {
 
 /** The options that `report` and `view` share. */
 export function addPageOptions(command: Command): Command {
-  return command
+  return addLiveOptions(command)
     .option('--tiles <url>', 'a basemap, as https://HOST/{z}/{x}/{y}.png; its server learns the place', parseTiles)
     .option('--config <file>', "check's configuration, for the findings")
     .addOption(defineOption())
@@ -63,7 +63,7 @@ export async function readFlight(name: string, options: PageOptions, onFrame?: O
       { frame: onFrame },
     ),
   };
-  const scanner = await scan(name, listeners, { log });
+  const scanner = await scan(name, listeners, { ...options, log });
   log.summary();
   if (collector.streams.length === 0) {
     const cause =

@@ -1,8 +1,8 @@
+import { peek } from '../base/chunks.js';
 import { isText } from '../base/text.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { Scanner } from '../flight/scanner.js';
 import { readTelemetry } from '../import/telemetry.js';
-import { peek } from '../io/source.js';
 import { fileSpool } from '../io/spool.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { TimedPacket } from '../remux/remuxer.js';
@@ -16,7 +16,7 @@ export async function loadTelemetry(
   sets: readonly SetDefinition[],
   log: Log,
 ): Promise<Generator<TimedPacket, undefined>> {
-  const input = new Input(name, { log });
+  const input = new Input(name, { log, sets, keepText: true });
   const shown = input.name;
   const spool = fileSpool();
   /** The time stamp at time 0, and the time of the last packet. */
@@ -34,7 +34,11 @@ export async function loadTelemetry(
     .read(async () => {
       const [head, chunks] = await peek(input, 4096);
       if (isText(head)) {
-        for await (const { bytes, time, timeStamp } of readTelemetry(chunks, { sets, warn: input.warn }))
+        for await (const { bytes, time, timeStamp } of readTelemetry(chunks, {
+          sets,
+          warn: input.warn,
+          isCut: input.isCut,
+        }))
           add(bytes, time, timeStamp);
       } else {
         const onPacket = ({ bytes, start, end, time, timeStamp }: KlvPacket) =>

@@ -1,5 +1,6 @@
 import type { Notice } from '../base/problems.js';
 import { formatPid, printable } from '../base/text.js';
+import { displayName } from '../io/names.js';
 import { writeAll } from '../io/output.js';
 
 export const LOG_LEVELS = ['none', 'error', 'warn', 'info', 'debug'] as const;
@@ -7,7 +8,12 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 
 const LABELS = { error: 'error', warn: 'warning', info: 'info', debug: 'debug' };
 
-export function writeError(text: string): void {
+/** Whatever a message repeats of the arguments is shown without its password. */
+export function writeError(message: string): void {
+  const secrets = process.argv
+    .flatMap((word) => [word, word.slice(word.indexOf('=') + 1)])
+    .filter((word) => word !== '-' && displayName(word) !== word);
+  const text = secrets.reduce((shown, word) => shown.replaceAll(word, () => displayName(word)), message);
   try {
     writeAll(2, new TextEncoder().encode(text));
   } catch {

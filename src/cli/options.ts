@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type Moment, parseDuration, parseMoment } from '../base/time.js';
-import { isAddress } from '../io/source.js';
+import { isAddress, MAX_SECONDS } from '../io/source.js';
 import { parseFlow } from '../net/flows.js';
 import { LOG_LEVELS } from './log.js';
 import type { LiveFlags } from './read.js';
@@ -22,6 +22,14 @@ export const pidOption = () =>
 export const programOption = () =>
   new Option('--program <number,...>', 'only these programs').argParser(numbers('program number', 0xffff));
 
+/** For a command that works on one program. */
+export const oneProgramOption = () =>
+  new Option('--program <number>', 'the program, where there are several').argParser((text, earlier?: number[]) => {
+    const programs = numbers('program number', 0xffff)(text, earlier);
+    if (programs.length === 1) return programs;
+    throw new InvalidArgumentError('This command works on one program.');
+  });
+
 export const logLevelOption = () =>
   new Option('--log-level <level>', 'how much goes to standard error').choices(LOG_LEVELS).default('warn');
 
@@ -36,17 +44,18 @@ export function threadsFor(inputs: readonly string[], flags: LiveFlags & { jobs?
   return inputs.includes('-') || isLive(inputs, flags) ? 1 : Math.min(flags.jobs ?? 1, inputs.length);
 }
 
-/** The longest that a timer can wait. */
-const MAX_SECONDS = 2_000_000;
+export const countOption = () => new Option('--count <n>', 'stop after this many records').argParser(wholeNumber);
 
-/** Adds the flags for live input and captures.  */
-export function addLiveOptions(command: Command): void {
-  command
+export const flowOption = () =>
+  new Option('--flow <[host:]port>', 'in a capture, the destination of the UDP flow to read').argParser(flow);
+
+/** Adds the flags for live input and captures. */
+export function addLiveOptions(command: Command): Command {
+  return command
     .option('--follow', 'wait for a file to grow, or for a sender to come back')
-    .option('--count <n>', 'stop after this many records', wholeNumber)
     .option('--duration <seconds>', 'stop after reading for this long', seconds)
     .option('--timeout <seconds>', 'stop when nothing has come for this long', seconds)
-    .option('--flow <[host:]port>', 'in a capture, the destination of the UDP flow to read', flow);
+    .addOption(flowOption());
 }
 
 /** Whether these inputs are to be read as they happen, so that output must not wait for their end. */

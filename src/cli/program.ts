@@ -3,7 +3,7 @@ import { register as check } from './commands/check.js';
 import { register as completion } from './commands/completion.js';
 import { register as cut } from './commands/cut.js';
 import { register as diff } from './commands/diff.js';
-import { register as dump } from './commands/dump.js';
+import { register as dump, registerNamed as namedDump } from './commands/dump.js';
 import { register as encode } from './commands/encode.js';
 import { register as fields } from './commands/fields.js';
 import { register as info } from './commands/info.js';
@@ -16,6 +16,7 @@ import { register as view } from './commands/view.js';
 
 const COMMANDS = [
   dump,
+  namedDump,
   check,
   diff,
   info,

@@ -1,7 +1,9 @@
+import type { Chunks, SourceChunk } from '../base/chunks.js';
 import { gravityOf, type Notice, type Notify } from '../base/problems.js';
 import { Scanner, type ScannerOptions } from '../flight/scanner.js';
-import { displayName, Reader, type ReaderOptions } from '../io/reader.js';
-import { type Chunks, isAddress } from '../io/source.js';
+import { displayName } from '../io/names.js';
+import { Reader, type ReaderOptions } from '../io/reader.js';
+import { isAddress } from '../io/source.js';
 import { Failure, inputFailure } from './failure.js';
 import type { Log } from './log.js';
 import { type Progress, showProgress } from './progress.js';
@@ -11,7 +13,9 @@ export interface LiveFlags extends Pick<ReaderOptions, 'follow' | 'flow' | 'dura
 }
 
 /** How a command reads one input. */
-export interface ReadContext extends Omit<LiveFlags, 'count'>, Pick<ReaderOptions, 'onInterrupt'> {
+export interface ReadContext
+  extends Omit<LiveFlags, 'count'>,
+    Pick<ReaderOptions, 'onInterrupt' | 'sets' | 'keepText'> {
   log: Log;
   /** Takes the notices, in place of the log. */
   notify?: Notify;
@@ -40,14 +44,17 @@ export class Input implements Chunks {
     if (this.isOver() || (this.reader.stopped && code === 'truncated')) return;
     if (!news) notify ? notify(notice) : log.count(notice);
     // The summary of a live run may be hours away.
-    if (this.told.has(code) || !(follow || isAddress(this.path))) return;
-    this.told.add(code);
+    const kind = code === 'unused' ? message : code;
+    if (this.told.has(kind) || !(follow || isAddress(this.path) || (news && level === 'warn'))) return;
+    this.told.add(kind);
     log.say(level, `${this.name}: ${news ? '' : `${code}: `}${message}`);
   };
 
+  readonly isCut = (): boolean => this.reader.isCut();
+
   readonly warn = (message: string): void => this.context.log.say('warn', `${this.name}: ${message}`);
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+  async *[Symbol.asyncIterator](): AsyncGenerator<SourceChunk> {
     const { reader, name } = this;
     let progress: Progress | undefined;
     try {
@@ -66,12 +73,14 @@ export class Input implements Chunks {
     }
   }
 
+  readonly blame = (error: unknown): unknown => inputFailure(this.name, error);
+
   /** Runs what makes sense of the bytes, and names the input in its refusal. */
   async read<T>(job: () => Promise<T>): Promise<T> {
     try {
       return await job();
     } catch (error) {
-      throw inputFailure(this.name, error);
+      throw this.blame(error);
     }
   }
 }
@@ -86,7 +95,7 @@ export interface ScanContext extends ReadContext {
 /** Reads one input through a scanner. Notices are counted in the log, unless `options` takes them. */
 export function scan(path: string, options: ScannerOptions, context: ScanContext): Promise<Scanner> {
   const { afterChunk, done = () => false, onInterrupt = () => {} } = context;
-  const input = new Input(path, { ...context, onInterrupt, notify: options.onNotice });
+  const input = new Input(path, { ...context, onInterrupt, sets: options.sets, notify: options.onNotice });
   const { reader } = input;
   const scanner = new Scanner({ ...options, onNotice: input.notify });
   input.isOver = done;

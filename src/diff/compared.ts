@@ -6,7 +6,7 @@ import { fieldsOf, type KlvRecord, toRecord } from '../flight/record.js';
 import { Rows } from '../flight/rows.js';
 import { timeFieldOf } from '../klv/time-stamp.js';
 
-export interface DiffOptions {
+export interface Leniency {
   /** Fields to leave out, by dotted name; a set's name covers its members. */
   ignore?: readonly string[];
   /** How far numbers may differ, by field name, or under `*` for all others. */
@@ -108,7 +108,7 @@ class ComparedPacket implements Compared {
 const MAX_KEPT = 4096;
 
 /** The fields in which two packets differ. */
-export function differences(first: Compared, second: Compared, options: DiffOptions): FieldChange[] {
+export function differences(first: Compared, second: Compared, options: Leniency): FieldChange[] {
   const [x, y] = [first.bytes, second.bytes];
   if (x && y && x.length === y.length && sameBytes(x, 0, y, 0, x.length)) return [];
   const changes = changesIn(first.record(), second.record(), options);
@@ -116,7 +116,7 @@ export function differences(first: Compared, second: Compared, options: DiffOpti
   return changesIn(first.respelt?.() ?? first.record(), second.respelt?.() ?? second.record(), options);
 }
 
-function changesIn(a: Said, b: Said, options: DiffOptions): FieldChange[] {
+function changesIn(a: Said, b: Said, options: Leniency): FieldChange[] {
   const changes: FieldChange[] = [];
   compare(a.fields, b.fields, '', options.tolerances?.get('*') ?? 0, options, changes);
   if (a.checksum !== undefined && b.checksum !== undefined)
@@ -135,7 +135,7 @@ function compare(
   b: unknown,
   field: string,
   inherited: number,
-  options: DiffOptions,
+  options: Leniency,
   changes: FieldChange[],
 ): void {
   if (a === b || options.ignore?.includes(field)) return;
@@ -153,7 +153,8 @@ function compare(
           changes,
         );
     }
-  } else if (!changes.some((change) => change.field === field)) changes.push({ field, count: 1, a, b });
+  } else if (!changes.some((change) => change.field === field))
+    changes.push({ field, count: 1, ...(a !== undefined && { a }), ...(b !== undefined && { b }) });
 }
 
 export const hasMembers = (value: unknown): value is Record<string, unknown> =>

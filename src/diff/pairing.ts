@@ -1,6 +1,6 @@
 import { rounded } from '../base/values.js';
 import { type Place, placeOf } from '../check/findings.js';
-import { type Compared, type DiffOptions, differences, type FieldChange } from './compared.js';
+import { type Compared, differences, type FieldChange, type Leniency } from './compared.js';
 
 export interface PacketPlace extends Place {
   timeStamp: string | number | null;
@@ -108,7 +108,7 @@ class Side {
 export async function diffSides(
   a: AsyncIterator<Compared[]>,
   b: AsyncIterator<Compared[]>,
-  options: DiffOptions = {},
+  options: Leniency = {},
 ): Promise<Diff> {
   const pairing = new Pairing(options);
   const [fromA, fromB] = [a, b].map((source) => ({ source, batch: [] as Compared[], at: 0 }));
@@ -134,7 +134,7 @@ class Pairing {
   private readonly shifted: Diff['shifted'] = { ...emptyTally(), min: null, max: null };
   private readonly fields = new Map<string, FieldChange>();
 
-  constructor(private readonly options: DiffOptions) {}
+  constructor(private readonly options: Leniency) {}
 
   /** The side that is behind. */
   wanted(): Side | undefined {

@@ -86,7 +86,9 @@ export class CsvTable implements RecordSink {
     this.writeRow();
   }
 
-  end(): void {
+  end(): void {}
+
+  *rest(): Iterable<void> {
     const { out, spool, columns } = this;
     // Without the byte-order mark, Excel reads UTF-8 as the local code page.
     if (columns.size > 0) out.text(`\ufeff${[...columns.keys()].map(quoted).join(',')}\r\n`);
@@ -108,6 +110,7 @@ export class CsvTable implements RecordSink {
           from = to;
         }
         out.bytes(bytes.subarray(from));
+        yield;
       }
     }
     spool.close();

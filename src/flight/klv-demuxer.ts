@@ -19,6 +19,8 @@ export interface ReadOptions<Numeric extends boolean = false> {
   corrupt?: 'keep' | 'drop';
   /** Sets to know beside the standard ones, over which they take precedence. */
   sets?: readonly SetDefinition[];
+  /** In a capture: the port, the address, or both, of the UDP flow to read. */
+  flow?: string | number;
   /** Hears of each piece of damage to the stream. What is wrong with one packet is in its record. */
   onNotice?(notice: Notice): void;
 }

@@ -11,11 +11,20 @@ export interface PipelineOptions extends RowOptions {
   onProblems?(problems: readonly Problem[], packet: KlvPacket): void;
 }
 
+export interface Shortfall {
+  why: string;
+  isEmpty: boolean;
+  /** Whether the input lacks what the job needs. */
+  fails?: boolean;
+}
+
 /** The way from one input's packets to a format, and what it needs of the scan. */
 export interface Pipeline extends PacketSink {
   observer?: Observer;
   /** Whether no later packet can give a record. */
   done?(): boolean;
+  /** Once it has ended: how the records fall short of what was asked for, if they do. */
+  shortfall?(): Shortfall | undefined;
 }
 
 /** The shortest way: each packet is read into its row, and that goes to the sink. */

@@ -7,17 +7,21 @@ import { looksLikeHeader, PACKET_SIZE, strideAt } from '../transport/sync.js';
 
 export type InputKind = 'empty' | 'unrecognised' | 'MP4' | 'Matroska' | 'MXF' | 'MPEG-PS';
 
-/** The input is neither MPEG-TS nor KLV. */
+/** The input is of no known kind, or is a container without KLV. */
 export class InputError extends Error {
   override name = 'InputError';
 
-  constructor(readonly kind: InputKind) {
+  /** `finding` is what a look into a container has shown. */
+  constructor(
+    readonly kind: InputKind,
+    finding = 'not MPEG-TS or bare KLV',
+  ) {
     super(
       kind === 'empty'
         ? 'the input is empty'
         : kind === 'unrecognised'
           ? 'the input is neither MPEG-TS nor KLV'
-          : `the input is ${kind}, not MPEG-TS or bare KLV`,
+          : `the input is ${kind}, ${finding}`,
     );
   }
 }
@@ -30,16 +34,19 @@ export interface Recognised {
   offset: number;
 }
 
-const SIGNATURES: [InputKind, number, number[]][] = [
-  ['MP4', 4, [0x66, 0x74, 0x79, 0x70]],
-  ['MP4', 4, [0x73, 0x74, 0x79, 0x70]],
-  ['MP4', 4, [0x6d, 0x6f, 0x6f, 0x76]],
-  ['MP4', 4, [0x6d, 0x6f, 0x6f, 0x66]],
-  ['MP4', 4, [0x6d, 0x64, 0x61, 0x74]],
-  ['Matroska', 0, [0x1a, 0x45, 0xdf, 0xa3]],
-  ['MXF', 0, [0x06, 0x0e, 0x2b, 0x34, 0x02, 0x05, 0x01, 0x01, 0x0d, 0x01, 0x02]],
-  ['MPEG-PS', 0, [0x00, 0x00, 0x01, 0xba]],
+const FIRST_BOXES = ['ftyp', 'styp', 'moov', 'moof', 'mdat', 'emsg', 'sidx', 'wide', 'free'];
+const SIGNATURES: [InputKind, string][] = [
+  ['Matroska', '\x1aE\xdf\xa3'],
+  ['MXF', '\x06\x0e+4\x02\x05\x01\x01\r\x01\x02'],
+  ['MPEG-PS', '\0\0\x01\xba'],
 ];
+
+/** The other container that begins with these bytes. */
+export function containerOf(head: Uint8Array): InputKind | undefined {
+  const text = String.fromCharCode(...head.subarray(0, KEY_SIZE));
+  return FIRST_BOXES.includes(text.slice(4, 8)) ? 'MP4' : SIGNATURES.find(([, mark]) => text.startsWith(mark))?.[0];
+}
+
 /** A key may lie in the tail of a TS packet, so it means bare KLV only if no packet begins this soon after it. */
 const KEY_DOUBT = 256;
 /** Longer than any first packet that is worth waiting for. */
@@ -71,8 +78,8 @@ export class Recogniser {
     const from = (offset: number, packetSize: number) => ({ packetSize, bytes: bytes.subarray(offset - base), offset });
     if (this.next === 0) {
       if (bytes.length < KEY_SIZE && !final) return undefined;
-      const other = SIGNATURES.find(([, at, mark]) => mark.every((byte, i) => bytes[at + i] === byte));
-      if (other) throw new InputError(other[0]);
+      const other = containerOf(bytes);
+      if (other) throw new InputError(other);
       if (this.catalog.find(bytes, -LOST_KEY_BYTES, LOST_KEY_BYTES)) this.key = 0;
       if (hasKeyPrefix(bytes, 0, bytes.length)) {
         const sound = this.startsWithSoundPacket(bytes);

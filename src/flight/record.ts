@@ -67,6 +67,8 @@ export class RecordView {
 export interface RecordSink {
   write(view: RecordView): void;
   end(): void;
+  /** Writes what is left behind `end`, where that may be much, a step at a time. */
+  rest?(): Iterable<void>;
 }
 
 export function slotNamed({ slots, count }: RecordView, name: string): Slot | undefined {

@@ -14,6 +14,8 @@ export interface RowOptions {
   numeric?: boolean;
   /** Mapped values rounded to a tenth of their step, as text output has them. */
   round?: boolean;
+  /** 32-bit floats in the fewest digits, for people. */
+  shortFloats?: boolean;
   /** Adds each packet's bytes in hex. */
   raw?: boolean;
   /** The input's name, where there are several. */

@@ -1,8 +1,7 @@
-import { toHex } from '../base/bytes.js';
-import { type Notify, noticeOf, type Problem } from '../base/problems.js';
+import type { KlvUnit, SourceChunk } from '../base/chunks.js';
+import { type Notify, noticeOf } from '../base/problems.js';
 import { Catalog } from '../klv/catalog.js';
-import { Framer, type KlvFrame, LOST_KEY_BYTES } from '../klv/framer.js';
-import { VERSION_BYTE } from '../klv/key.js';
+import { Framer, type KlvFrame } from '../klv/framer.js';
 import type { SetDefinition } from '../klv/set.js';
 import { timeStampIn } from '../klv/time-stamp.js';
 import { standardOfKey, withStandardSets } from '../misb/index.js';
@@ -12,10 +11,12 @@ import type { Stream } from '../transport/stream.js';
 import type { Clocks } from '../transport/time/clocks.js';
 import type { PesTiming } from '../transport/time/events.js';
 import { StampClock } from '../transport/time/stamp-clock.js';
+import { problemsOf } from './frame-problems.js';
 import { emptyPacket, type KlvPacket, keepPacket } from './packet.js';
 import { Recogniser } from './recognise.js';
 import { Repeats } from './repeats.js';
 import { Trust } from './trust.js';
+import { UnitFramer } from './units.js';
 
 export interface ScannerOptions {
   onPacket?(packet: KlvPacket): void;
@@ -57,6 +58,8 @@ class PidState {
 export class Scanner {
   /** Undefined for bare KLV, and until the input is recognised. */
   demuxer: Demuxer | undefined;
+  /** The name of any other container. */
+  container: string | undefined = undefined;
   bytesRead = 0;
   /** Packets found, whether selected or not. */
   packetsFound = 0;
@@ -64,6 +67,7 @@ export class Scanner {
   private readonly recogniser: Recogniser;
   private readonly notify: Notify;
   private framer: Framer<undefined> | undefined;
+  private units: UnitFramer | undefined = undefined;
   private readonly waiting: { packet: KlvPacket; timing: PesTiming; isWitness: boolean }[] = [];
   private waitingBytes = 0;
 
@@ -79,17 +83,25 @@ export class Scanner {
     this.notify = options.onNotice ?? (() => {});
   }
 
-  push(chunk: Uint8Array): void {
+  /** What the input is, for people. */
+  get description(): string {
+    return this.demuxer ? `MPEG-TS in ${this.demuxer.packetSize}-byte packets` : (this.container ?? 'bare KLV');
+  }
+
+  push(chunk: SourceChunk): void {
     // One kind of array keeps the hot code monomorphic: Node's Buffer is another.
     const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.length);
     const offset = this.bytesRead;
     this.bytesRead += bytes.length;
-    if (this.demuxer || this.framer) this.read(bytes, offset);
+    if (chunk.joins) this.demuxer?.join();
+    if (chunk.unit) this.readUnit(bytes, chunk.unit);
+    else if (this.demuxer || this.framer) this.read(bytes, offset);
     else this.recognise(bytes, false);
   }
 
   end(): void {
-    if (!this.demuxer && !this.framer) this.recognise(new Uint8Array(0), true);
+    if (!this.demuxer && !this.framer && !this.units) this.recognise(new Uint8Array(0), true);
+    this.units?.end();
     this.framer?.close('truncated');
     this.demuxer?.end();
     for (const { pid, program, carriage } of this.demuxer?.streams.values() ?? []) {
@@ -136,6 +148,19 @@ export class Scanner {
     for (let at = 0; at < bytes.length; at += PIECE) {
       this.framer.push(bytes, at, Math.min(at + PIECE, bytes.length), undefined, offset + at, false);
     }
+  }
+
+  private readUnit(bytes: Uint8Array, unit: KlvUnit): void {
+    this.container = unit.container;
+    this.bytesRead = unit.offset + bytes.length;
+    this.units ??= new UnitFramer(this.catalog, (frame) => this.takeUnit(frame), this.notify);
+    this.units.push(bytes, unit);
+  }
+
+  private takeUnit(frame: KlvFrame<KlvUnit>): void {
+    const packet = this.describe(frame, frame.origin.pid);
+    this.units?.place(packet, frame.origin);
+    this.deliver(packet, undefined, this.stateOf(packet.pid).isWitness(packet));
   }
 
   private takeTimed(frame: KlvFrame<PesTiming>, clocks: Clocks): void {
@@ -244,37 +269,6 @@ export class Scanner {
   private wants(pid: number | null, program: number | null): boolean {
     return this.options.select?.(pid, program) ?? true;
   }
-}
-
-function problemsOf({
-  bytes,
-  start,
-  end,
-  set,
-  checksum,
-  restored,
-  spansGap,
-}: KlvFrame<unknown>): Problem[] | undefined {
-  const version = bytes[start + VERSION_BYTE];
-  const otherVersion = set?.key !== undefined && set.key[VERSION_BYTE] !== version;
-  if (checksum !== 'bad' && !restored && !spansGap && !otherVersion) return undefined;
-  const problems: Problem[] = [];
-  if (restored) {
-    const message = `the first ${LOST_KEY_BYTES} key bytes were missing, as after FFmpeg's copy, and are restored`;
-    problems.push({ code: 'key-restored', message });
-  }
-  if (otherVersion) problems.push({ code: 'key-version', message: `the key has registry version ${version}` });
-  if (spansGap) problems.push({ code: 'data-lost', message: 'TS packets were lost in the midst of this packet' });
-  if (checksum === 'bad' && set?.checksum) {
-    const { tag, size, compute } = set.checksum;
-    const hex = toHex(bytes, end - size, end);
-    const computed = compute(bytes, start, end - size)
-      .toString(16)
-      .toUpperCase()
-      .padStart(2 * size, '0');
-    problems.push({ code: 'checksum', message: `the checksum is ${hex}, but the bytes give ${computed}`, tag, hex });
-  }
-  return problems;
 }
 
 /** A `select` for these PIDs and programs. Undefined stands for all. */

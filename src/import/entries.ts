@@ -7,10 +7,10 @@ import { datalinkIn } from '../misb/index.js';
 import { setWithKey } from '../misb/sets-by-fields.js';
 import { jsonObjects } from './json-objects.js';
 import { fieldsOfItems } from './libmisb.js';
-import { atLine, type TelemetryEntry, TelemetryError } from './telemetry-entry.js';
+import { atLine, type EntryOptions, type TelemetryEntry, TelemetryError } from './telemetry-entry.js';
 
 /** The text of a file in UTF-8 or UTF-16. */
-async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+async function* decodeChunks(chunks: AsyncIterable<Uint8Array>, isCut: () => boolean): AsyncGenerator<string> {
   let decoder: TextDecoder | undefined;
   let head: Uint8Array = new Uint8Array(0);
   const decode = (bytes: Uint8Array, stream: boolean) => {
@@ -26,16 +26,15 @@ async function* decodeChunks(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<
     if (!decoder) head = concat([head, chunk]);
     if (head.length >= 2) yield decode(decoder ? chunk : head, true);
   }
-  yield decode(decoder ? new Uint8Array(0) : head, false);
+  yield decode(decoder ? new Uint8Array(0) : head, isCut());
 }
 
 /** The entries of JSON records, LibMISB's JSON or a CSV table, told apart by their text. */
 export async function* readEntries(
   chunks: AsyncIterable<Uint8Array>,
-  given: readonly SetDefinition[],
-  warn: (message: string) => void,
+  { sets: given, warn, isCut }: EntryOptions,
 ): AsyncGenerator<TelemetryEntry> {
-  const texts = decodeChunks(chunks);
+  const texts = decodeChunks(chunks, isCut);
   // A record that names no standard is of ST 0601, as the user's own definitions have it.
   const sets = [datalinkIn(given), ...given];
   let blankLines = 0;
@@ -49,8 +48,9 @@ export async function* readEntries(
       yield* texts;
     })();
     if (/^\s*(\{|\[\s*([{\]]|$))/.test(first)) {
-      for await (const { line, object } of jsonObjects(all)) yield atLine(line, () => jsonEntry(object, line, sets));
-    } else yield* (await import('./csv/flight-log.js')).flightLog(all, sets, warn);
+      for await (const { line, object } of jsonObjects(all, isCut))
+        yield atLine(line, () => jsonEntry(object, line, sets));
+    } else yield* (await import('./csv/flight-log.js')).flightLog(all, { sets, warn, isCut });
   }
 }
 

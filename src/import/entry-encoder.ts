@@ -1,4 +1,4 @@
-import { concat, fromHex } from '../base/bytes.js';
+import { concat, fromHex, toHex } from '../base/bytes.js';
 import { encodeBerLength } from '../klv/ber.js';
 import { encodePacket } from '../klv/encode-set.js';
 import type { SetDefinition } from '../klv/set.js';
@@ -51,7 +51,7 @@ function opaquePacket({ key = '', value = '' }: TelemetryEntry): Uint8Array {
 
 function encodeEntry(
   set: SetDefinition,
-  { fields: given, special, problems }: TelemetryEntry,
+  { fields: given, special, problems, checksum }: TelemetryEntry,
   memory: Map<string, unknown>,
   complete: boolean,
 ): Uint8Array {
@@ -61,7 +61,12 @@ function encodeEntry(
   const fields: TelemetryEntry['fields'] = isUas ? { precisionTimeStamp: undefined, ...given } : { ...given };
   if (set.checksum && complete) fields[set.byTag.get(set.checksum.tag)?.name ?? 'checksum'] = undefined;
   if (isUas && fields.uasDatalinkLsVersionNumber === undefined) fields.uasDatalinkLsVersionNumber = UAS_VERSION;
-  const packet = encodePacket(set, fields, { special, problems, memory });
+  const packet = encodePacket(!complete && checksum === 'missing' ? { ...set, checksum: undefined } : set, fields, {
+    special,
+    problems,
+    memory,
+  });
+  if (!complete && set.checksum) spoil(packet, set.checksum.size, checksum, problems);
   const wasSentSo = special?.precisionTimeStamp || problems?.some(({ field }) => field === 'precisionTimeStamp');
   if (needsTime && (fields.precisionTimeStamp === undefined || (fields.precisionTimeStamp === null && !wasSentSo))) {
     throw new RangeError(
@@ -69,4 +74,18 @@ function encodeEntry(
     );
   }
   return packet;
+}
+
+/** Gives a packet that failed its checksum the one that it had, or any wrong one. */
+function spoil(
+  packet: Uint8Array,
+  size: number,
+  state: TelemetryEntry['checksum'],
+  problems: TelemetryEntry['problems'],
+): void {
+  const sent = problems?.find((problem) => problem?.code === 'checksum')?.hex;
+  if (state !== 'bad' && (state !== undefined || sent === undefined)) return;
+  const [at, right] = [packet.length - size, toHex(packet, packet.length - size)];
+  if (sent?.length === 2 * size && sent !== right) packet.set(fromHex(sent), at);
+  else packet[at] ^= 0xff;
 }

@@ -3,7 +3,7 @@ import { atLine, MAX_RECORD_SIZE, TelemetryError } from './telemetry-entry.js';
 type JsonObject = { line: number; object: Record<string, unknown> };
 
 /** The JSON objects of a text, however they are laid out: one a line, indented, or in an array. */
-export async function* jsonObjects(texts: AsyncIterable<string>): AsyncGenerator<JsonObject> {
+export async function* jsonObjects(texts: AsyncIterable<string>, isCut: () => boolean): AsyncGenerator<JsonObject> {
   const { Tokenizer, TokenParser, TokenType } = await import('@streamparser/json');
   // Between objects these mean nothing, so that an array of objects and a run of them are alike.
   const between = [TokenType.LEFT_BRACKET, TokenType.RIGHT_BRACKET, TokenType.COMMA];
@@ -52,6 +52,7 @@ export async function* jsonObjects(texts: AsyncIterable<string>): AsyncGenerator
     }
     if (openedAt && size > MAX_RECORD_SIZE) break;
   }
+  if (isCut() && size <= MAX_RECORD_SIZE) return;
   if (openedAt) throw new TelemetryError(openedAt, 'not valid JSON: the object that begins here does not end');
   atLine(line, () => tokenizer.end());
 }

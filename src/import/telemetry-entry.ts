@@ -1,4 +1,5 @@
 import type { Problem } from '../base/problems.js';
+import type { SetDefinition } from '../klv/set.js';
 
 /** One packet's worth of telemetry, from any text form, not yet checked. */
 export interface TelemetryEntry {
@@ -20,6 +21,14 @@ export interface TelemetryEntry {
   checksum?: string | null;
   special?: Record<string, string>;
   problems?: Problem[];
+}
+
+export interface EntryOptions {
+  sets: readonly SetDefinition[];
+  /** Hears once of each kind of thing that is left out or changed. */
+  warn(message: string): void;
+  /** Asked at the end: whether the input has broken off, so that an unfinished line is to be left out. */
+  isCut(): boolean;
 }
 
 /** The longest record that is read, in characters. */

@@ -1,11 +1,10 @@
 import { valueStartAt } from '../klv/ber.js';
 import { KEY_SIZE } from '../klv/key.js';
-import type { SetDefinition } from '../klv/set.js';
 import { timeStampIn } from '../klv/time-stamp.js';
 import { standardSets } from '../misb/index.js';
 import { readEntries } from './entries.js';
 import { EntryEncoder } from './entry-encoder.js';
-import { TelemetryError } from './telemetry-entry.js';
+import { type EntryOptions, TelemetryError } from './telemetry-entry.js';
 
 export interface TelemetryPacket {
   /** The whole KLV packet. */
@@ -17,20 +16,14 @@ export interface TelemetryPacket {
   line: number;
 }
 
-export interface TelemetryOptions {
-  sets?: readonly SetDefinition[];
-  /** Hears once of each kind of thing that is left out or changed. */
-  warn?(message: string): void;
-}
-
 /** KLV packets from JSON records, LibMISB's JSON or a CSV flight log, told apart by their text. */
 export async function* readTelemetry(
   chunks: AsyncIterable<Uint8Array>,
-  { sets = standardSets, warn = () => {} }: TelemetryOptions = {},
+  { sets = standardSets, warn = () => {}, isCut = () => false }: Partial<EntryOptions> = {},
 ): AsyncGenerator<TelemetryPacket> {
   const encoder = new EntryEncoder(sets);
   let warnedOfDamage = false;
-  for await (const entry of readEntries(chunks, sets, warn)) {
+  for await (const entry of readEntries(chunks, { sets, warn, isCut })) {
     const { line, time = null } = entry;
     if (time !== null && typeof time !== 'number') throw new TelemetryError(line, 'time: expected a number of seconds');
     if (entry.checksum === 'bad' && !warnedOfDamage) {

@@ -35,6 +35,7 @@ export class InfoCollector implements ScannerOptions {
   private readonly pmtPids = new Map<number, number>();
   private readonly services = new Map<unknown, Values>();
 
+  private hasPids = false;
   private readonly rows = new Rows({ round: true });
   private readonly sections = new SectionCollector(
     (section) => this.readPrograms(parseSection(section)),
@@ -45,13 +46,17 @@ export class InfoCollector implements ScannerOptions {
   private readonly frames = new FrameReader(({ pid, decodeTime }) => this.tally(pid).clock.tick(decodeTime));
 
   readonly observer: Observer = {
-    section: (section, pid, offset) => this.sections.section(section, pid, offset),
+    section: (section, pid, offset) => {
+      this.hasPids = true;
+      this.sections.section(section, pid, offset);
+    },
     pcr: (pid, _pcr, seconds) => {
       const tally = this.tally(pid);
       tally.pcrElapsed += seconds;
       tally.pcr.tick(tally.pcrElapsed);
     },
     pes: (stream, header) => {
+      this.hasPids = true;
       this.tally(stream.pid).picture.beginPes();
       this.frames.pes(stream, header);
     },
@@ -64,7 +69,8 @@ export class InfoCollector implements ScannerOptions {
   };
 
   readonly onPacket: ScannerOptions['onPacket'] = (packet) => {
-    const tally = this.tally(packet.pid);
+    // Only MPEG-TS has streams to tell of.
+    const tally = this.tally(this.hasPids ? packet.pid : null);
     tally.klv ??= new KlvTally();
     tally.klv.add(this.rows.read(packet));
   };
@@ -75,7 +81,7 @@ export class InfoCollector implements ScannerOptions {
     else if (level === 'warn') tally.errors[code] = (tally.errors[code] ?? 0) + 1;
   };
 
-  summary({ demuxer, bytesRead }: Scanner) {
+  summary({ demuxer, container = 'KLV', bytesRead }: Scanner) {
     this.frames.end();
     const duration = demuxer ? this.duration(demuxer.streams) : (this.tally(null).klv?.summary().duration ?? null);
     const bitRate = (bytes: number) => (duration ? Math.round((8 * bytes) / duration) : null);
@@ -106,7 +112,7 @@ export class InfoCollector implements ScannerOptions {
       ({ pid, header }) => !listed.has(pid) && (header.streamId !== 0 || this.tally(pid).klv),
     );
     return {
-      container: demuxer ? 'MPEG-TS' : 'KLV',
+      container: demuxer ? 'MPEG-TS' : container,
       packetSize: demuxer?.packetSize ?? null,
       size: bytesRead,
       duration,

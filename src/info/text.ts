@@ -85,7 +85,11 @@ function streamLines(stream: StreamInfo): string[] {
 }
 
 export function infoText(name: string, info: Info): string {
-  const container = info.packetSize ? `MPEG-TS in ${info.packetSize}-byte packets` : 'bare KLV';
+  const container = info.packetSize
+    ? `MPEG-TS in ${info.packetSize}-byte packets`
+    : info.container === 'KLV'
+      ? 'bare KLV'
+      : info.container;
   const streams = [...info.programs.flatMap((program) => program.streams), ...info.unlistedStreams];
   const errors = errorList(info.errors);
   const lines = [

@@ -1,22 +1,40 @@
-import type { Notify } from '../base/problems.js';
+import { readAll } from '../base/chunks.js';
+import { noticeOf } from '../base/problems.js';
+import { decodeText } from '../base/text.js';
+import type { CheckConfig } from '../check/config.js';
+import type { FileReport } from '../check/findings.js';
 import { KlvDemuxer, type ReadOptions, type RecordFor } from '../flight/klv-demuxer.js';
-import { Scanner } from '../flight/scanner.js';
+import { Scanner, selectStreams } from '../flight/scanner.js';
+import { parseFlow } from '../net/flows.js';
 import { SectionCollector } from '../psi/tables/collector.js';
 import { type FrameLocation, type FrameQuery, Locator } from '../video/locator.js';
+import { inputCauseOf } from './causes.js';
+import type { DiffOptions, DiffReport } from './compare.js';
+import { displayName } from './names.js';
 import { batchesOf, type KlvSource, Reader } from './reader.js';
 
 /** To a program, `-` is a file like any other. */
-const read = (source: KlvSource, notify?: Notify) => new Reader(source === '-' ? './-' : source, { notify });
+function read(
+  source: KlvSource,
+  options: Pick<ReadOptions, 'sets' | 'flow' | 'onNotice'> = {},
+  keepText = false,
+): Reader {
+  const flow = options.flow === undefined ? undefined : parseFlow(String(options.flow));
+  if (options.flow !== undefined && !flow) throw new RangeError('flow is to be a port, an address, or both');
+  return new Reader(source === '-' ? './-' : source, { notify: options.onNotice, sets: options.sets, flow, keepText });
+}
 
-/** The records of an MPEG-TS or bare KLV source. It reads no further ahead than the loop has come. */
+const nameOf = (source: KlvSource) =>
+  typeof source === 'string' || source instanceof URL ? displayName(String(source)) : '';
+
+/** The records of a source. It reads no further ahead than the loop has come. */
 export async function* readKlv<Numeric extends boolean = false>(
   source: KlvSource,
   options: ReadOptions<Numeric> = {},
 ): AsyncGenerator<RecordFor<Numeric>, void> {
   const ready: RecordFor<Numeric>[] = [];
   const demuxer = new KlvDemuxer({ ...options, onRecord: (record) => ready.push(record) });
-  for await (const batch of batchesOf(read(source, options.onNotice), demuxer, ready))
-    for (const record of batch) yield record;
+  for await (const batch of batchesOf(read(source, options), demuxer, ready)) for (const record of batch) yield record;
 }
 
 export interface FoundSection {
@@ -43,4 +61,56 @@ export async function locate(
   for await (const chunk of read(source)) scanner.push(chunk);
   scanner.end();
   return locator.result(scanner.bytesRead);
+}
+
+const MAX_GEOFENCE = 64 * 2 ** 20;
+
+/** Judges a source as `klvdump check` does. One that cannot be read fails; only a wrong configuration throws. */
+export async function check(
+  source: KlvSource,
+  config: CheckConfig = {},
+  options: Pick<ReadOptions, 'pids' | 'programs' | 'sets' | 'flow'> = {},
+): Promise<FileReport> {
+  const [{ Checker }, { parseConfig }, { fileReport, unread }] = await Promise.all([
+    import('../check/checker.js'),
+    import('../check/config-schema.js'),
+    import('../check/findings.js'),
+  ]);
+  let { geofence, strict } = parseConfig(config);
+  if (typeof geofence === 'string')
+    geofence = JSON.parse(decodeText((await readAll(read(geofence, {}, true), MAX_GEOFENCE)) ?? new Uint8Array(0)));
+  const file = nameOf(source);
+  const checker = new Checker(
+    { ...config, geofence },
+    { file, sets: options.sets, select: selectStreams(options.pids, options.programs) },
+  );
+  const scanner = new Scanner(checker);
+  try {
+    for await (const chunk of read(source, { ...options, onNotice: checker.onNotice })) scanner.push(chunk);
+    scanner.end();
+    return fileReport(file, checker.finish(scanner), strict);
+  } catch (error) {
+    const cause = inputCauseOf(error);
+    if (cause === undefined) throw error;
+    return fileReport(file, unread(cause));
+  }
+}
+
+/** Compares two sources as `klvdump diff` does. */
+export async function diff(
+  a: KlvSource,
+  b: KlvSource,
+  options: DiffOptions & Pick<ReadOptions, 'flow' | 'onNotice'> = {},
+): Promise<DiffReport> {
+  const { onNotice: notify = () => {} } = options;
+  const warn = (message: string) => notify(noticeOf('unused', message, 0));
+  const [first, second] = [a, b].map((source) =>
+    Object.assign(read(source, options, true), {
+      name: nameOf(source),
+      notify,
+      warn,
+      blame: (error: unknown) => error,
+    }),
+  );
+  return (await import('./compare.js')).compare(first, second, options);
 }

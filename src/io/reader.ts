@@ -1,32 +1,33 @@
+import { fileOfBytes } from '../base/byte-file.js';
+import type { Chunks, SourceChunk } from '../base/chunks.js';
 import type { Report } from '../base/problems.js';
-import { type Notify, noticeOf } from '../base/problems.js';
+import { gravityOf, type Notify, noticeOf } from '../base/problems.js';
 import type { Scanner } from '../flight/scanner.js';
-import { type Chunks, isAddress, type SourceOptions } from './source.js';
+import type { SourceOptions } from './source.js';
 import type { Opened } from './sources/open.js';
 import { unwrap } from './sources/unwrap.js';
-import { type StopOptions, Watch } from './watch.js';
+import { type StopOptions, turnIfDue, Watch } from './watch.js';
 
 /** A path or file URL, bytes, a Node stream or any other iterable of chunks, or a web stream. */
 export type KlvSource =
   string | URL | Uint8Array | ArrayBuffer | AsyncIterable<Uint8Array> | ReadableStream<Uint8Array>;
 
-export interface ReaderOptions extends StopOptions, Pick<SourceOptions, 'follow' | 'flow' | 'blocking'> {
+export interface ReaderOptions
+  extends StopOptions,
+    Pick<SourceOptions, 'follow' | 'flow' | 'blocking' | 'sets' | 'keepText'> {
   /** Hears of damage below the stream: in a network, a capture or an archive. */
   notify: Notify | undefined;
 }
 
-/** A name for messages and records. An address loses its user and password. */
-export function displayName(name: string): string {
-  if (name === '-') return 'standard input';
-  return isAddress(name) ? name.replace(/\/\/[^/]+@/, '//') : name;
-}
-
 /**
  * The one way to an input's bytes. It opens a path, an address, or standard input for `-`, gives the stream inside
- * gzip, a capture or a playlist, tells of damage on the way, and stops when it is told to. It can be iterated once.
+ * gzip, a capture, a playlist, another container or a stored dump, tells of damage on the way, and stops when it is told to. It can be iterated once.
  */
 export class Reader implements Chunks {
   bytesRead = 0;
+  /** Whether the input has broken off, or the reading was ended before it. */
+  readonly isCut = (): boolean => this.isBroken || this.stopped !== undefined;
+  private isBroken = false;
   private opened: Opened | undefined;
   private watch: Watch | undefined;
 
@@ -45,22 +46,34 @@ export class Reader implements Chunks {
     return this.watch?.reason;
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Uint8Array> {
+  async *[Symbol.asyncIterator](): AsyncGenerator<SourceChunk> {
     const { source, options } = this;
     const watch = new Watch(options);
-    const report: Report = (code, message) => options.notify?.(noticeOf(code, message, this.bytesRead));
-    const settings = { ...options, report, signal: watch.signal };
+    const report: Report = (code, message) => {
+      const { level, news } = gravityOf(code);
+      this.isBroken ||= level === 'warn' && !news;
+      options.notify?.(noticeOf(code, message, this.bytesRead));
+    };
+    const { signal, stopAfterSilence } = watch;
+    const settings = { ...options, report, signal, stopAfterSilence, isCut: this.isCut };
+    const bytes =
+      source instanceof ArrayBuffer ? new Uint8Array(source) : source instanceof Uint8Array ? source : undefined;
     this.watch = watch;
     try {
       this.opened =
         typeof source === 'string' || source instanceof URL
           ? await (await import('./sources/open.js')).open(source, settings)
-          : { live: false, chunks: unwrap(chunksOf(source), '-', settings) };
+          : {
+              live: false,
+              chunks: unwrap(chunksOf(source), { name: '-', file: bytes && fileOfBytes(bytes) }, settings),
+            };
       for await (const chunk of this.opened.chunks) {
         this.bytesRead += chunk.length;
         yield chunk;
         if (watch.reason && !this.opened.live) return;
         watch.sawData();
+        const turn = turnIfDue();
+        if (turn) await turn;
       }
     } catch (error) {
       if (!watch.reason || (error as Error).name !== 'AbortError') throw error;
@@ -102,8 +115,9 @@ export async function* batchesOf<T>(
   ready: T[],
 ): AsyncGenerator<T[]> {
   for await (const chunk of chunks) {
-    for (let at = 0; at < chunk.length; at += PIECE) {
-      scanner.push(chunk.subarray(at, at + PIECE));
+    const size = chunk.unit || chunk.joins ? Infinity : PIECE;
+    for (let at = 0; at === 0 || at < chunk.length; at += size) {
+      scanner.push(size < chunk.length ? chunk.subarray(at, at + size) : chunk);
       if (ready.length >= BATCH) yield ready.splice(0);
     }
     if (ready.length > 0) yield ready.splice(0);

@@ -2,23 +2,33 @@ import { closeSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Output, type Spool } from '../base/output.js';
-import { writeAll } from './output.js';
+import { OutputError, writeAll } from './output.js';
 
 /** Opens a file that has no name from the start, where the system allows that, so that nothing can leave it behind. */
 export function openTemporary(): number {
-  const folder = mkdtempSync(join(tmpdir(), 'klvdump-'));
-  const fd = openSync(join(folder, 'spool'), 'w+', 0o600);
+  const folder = inTemporaryFolder(() => mkdtempSync(join(tmpdir(), 'klvdump-')));
+  const fd = inTemporaryFolder(() => openSync(join(folder, 'spool'), 'w+', 0o600));
   const remove = () => rmSync(folder, { recursive: true, force: true });
   if (process.platform === 'win32') process.once('exit', remove);
   else remove();
   return fd;
 }
 
+export const temporaryOutput = (fd: number) => new Output((bytes) => inTemporaryFolder(() => writeAll(fd, bytes)));
+
+function inTemporaryFolder<T>(action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw new OutputError(tmpdir(), 'cannot write in the temporary folder, which TMPDIR sets', error);
+  }
+}
+
 const READ_AHEAD = 2 ** 18;
 
 export function fileSpool(): Spool {
   const fd = openTemporary();
-  const out = new Output((bytes) => writeAll(fd, bytes));
+  const out = temporaryOutput(fd);
   let buffer = new Uint8Array(READ_AHEAD);
   /** What has been read ahead, from `position` on. */
   let ahead = buffer.subarray(0, 0);

@@ -14,13 +14,17 @@ export class Watch {
   reason: string | undefined;
   private controller: AbortController | undefined;
   private readonly lifetime: NodeJS.Timeout | undefined;
-  private readonly silence: NodeJS.Timeout | undefined;
+  private silence: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: StopOptions) {
     const { duration, timeout } = options;
     if (duration) this.lifetime = setTimeout(() => this.stop(`${duration} s have passed`), duration * 1000);
-    if (timeout) this.silence = setTimeout(() => this.stop(`nothing came for ${timeout} s`), timeout * 1000);
+    if (timeout) this.stopAfterSilence(timeout);
   }
+
+  readonly stopAfterSilence = (seconds: number): void => {
+    this.silence ??= setTimeout(() => this.stop(`nothing came for ${seconds} s`), seconds * 1000);
+  };
 
   /** Only a source that waits asks for this, so Ctrl-C still kills the reading of a file at once. */
   readonly signal = (): AbortSignal => {
@@ -56,4 +60,17 @@ export class Watch {
     this.reason ??= reason;
     this.controller?.abort();
   }
+}
+
+/** Milliseconds of work, after which timers and signals get a turn. */
+const MAX_BUSY = 100;
+let lastTurn = 0;
+
+/** Something to await if work that never waits has gone on for a while, so that Ctrl-C is heard. */
+export function turnIfDue(): Promise<unknown> | undefined {
+  const now = Date.now();
+  lastTurn ||= now;
+  if (Math.abs(now - lastTurn) < MAX_BUSY) return undefined;
+  lastTurn = now;
+  return new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(resume));
 }

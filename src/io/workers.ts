@@ -1,11 +1,9 @@
 import { once } from 'node:events';
 import { closeSync, readSync, realpathSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
-import { Output } from '../base/output.js';
-import { OutputError, writeAll } from './output.js';
+import type { Output } from '../base/output.js';
 import { CHUNK_SIZE } from './source.js';
-import { openTemporary } from './spool.js';
+import { openTemporary, temporaryOutput } from './spool.js';
 
 /** Results that may wait for an earlier one, for each worker. */
 const AHEAD = 4;
@@ -68,7 +66,7 @@ export const isWorker = parentPort !== null;
 export async function serveJobs<Result>(job: (item: string, out: Output) => Promise<Result>): Promise<void> {
   while (parentPort) {
     const [{ item, fd }] = await once(parentPort, 'message');
-    const out = new Output((bytes) => spool(fd, bytes));
+    const out = temporaryOutput(fd);
     const result = await job(item, out);
     out.flush();
     parentPort.postMessage(result);
@@ -80,12 +78,4 @@ async function startWorkers(count: number): Promise<Worker[]> {
   const embedded = sea?.isSea() === true;
   const program = embedded ? sea.getAsset(BUNDLE_ASSET, 'utf8') : realpathSync(process.argv[1]);
   return Array.from({ length: count }, () => new Worker(program, { eval: embedded, argv: process.argv.slice(2) }));
-}
-
-function spool(fd: number, bytes: Uint8Array): void {
-  try {
-    writeAll(fd, bytes);
-  } catch (error) {
-    throw new OutputError(tmpdir(), `cannot write in ${tmpdir()}. Set TMPDIR, or use --jobs 1`, error);
-  }
 }

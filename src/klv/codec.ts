@@ -6,6 +6,8 @@ import type { SetDefinition } from './set.js';
 export interface DecodeContext {
   /** Whether times, enumerations and flags are wanted as the integers sent. */
   readonly numeric: boolean;
+  /** Whether the values are for people, who want a 32-bit float in the fewest digits that name it. */
+  readonly shortFloats?: boolean;
   /** Kept from packet to packet of one stream. */
   readonly memory: Map<string, unknown>;
   /** Says why the value is null, as in `return context.special('out-of-range')`. */

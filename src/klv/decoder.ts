@@ -15,6 +15,7 @@ export interface DecodeOptions {
   numeric?: boolean;
   /** Rounds mapped values to a tenth of their step. */
   round?: boolean;
+  shortFloats?: boolean;
   memory?: Map<string, unknown>;
 }
 
@@ -37,11 +38,13 @@ export class Decoder implements DecodeContext {
   /** The number of sets around what is being decoded. */
   private depth = 1;
   readonly round: boolean;
+  readonly shortFloats: boolean;
   private readonly kept: Map<string, unknown>;
 
-  constructor({ numeric = false, round = false, memory = new Map() }: DecodeOptions) {
+  constructor({ numeric = false, round = false, shortFloats = false, memory = new Map() }: DecodeOptions) {
     this.numeric = numeric;
     this.round = round;
+    this.shortFloats = shortFloats;
     this.kept = memory;
   }
 

@@ -239,8 +239,14 @@ export class Framer<Origin> {
     const { bytes } = this;
     const rival = this.rivalIn(start, end);
     if (rival >= 0) return !!set || sameKey(bytes, start, bytes, rival) || chainEnd(bytes, rival, end) >= end;
-    const spansGap = this.gapAt > this.base + start && this.gapAt < this.base + end;
-    return spansGap && isUniversalSet(bytes, start) && chainEnd(bytes, valueStart, end) !== end;
+    if (!isUniversalSet(bytes, start)) return false;
+    // A universal set may hold keys, but only as members that follow one another to its end.
+    if (chainEnd(bytes, valueStart, end) === end) return false;
+    if (this.gapAt > this.base + start && this.gapAt < this.base + end) return true;
+    for (let at = valueStart; at + KEY_SIZE <= end; at++) {
+      if (hasKeyPrefix(bytes, at, end) && this.catalog.find(bytes, at)?.checksum) return true;
+    }
+    return false;
   }
 
   private rivalIn(start: number, end: number): number {

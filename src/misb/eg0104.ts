@@ -1,6 +1,7 @@
 import { isoTime, parseInstant } from '../base/time.js';
 import { labelOrCode } from '../klv/codec.js';
 import { float, nested, reshaped, text, time } from '../klv/codecs/index.js';
+import { shortFloat } from '../klv/codecs/numbers.js';
 import { defineSet } from '../klv/set.js';
 import { security } from './st0102.js';
 
@@ -13,7 +14,7 @@ const double = float(8);
 /** Recordings send signed headings; ST 0601 has them from 0 to 360. */
 const heading = reshaped(single, {
   schema: single.schema,
-  decode: (angle) => (angle < 0 ? (angle % 360) + 360 : angle),
+  decode: (angle, { shortFloats }) => (angle >= 0 ? angle : (shortFloats ? shortFloat : Number)((angle % 360) + 360)),
   encode: (angle) => angle,
 });
 

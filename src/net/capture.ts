@@ -1,8 +1,8 @@
 import { concat, viewOf } from '../base/bytes.js';
 import { type Report, SourceError } from '../base/problems.js';
 
-/** A captured frame, valid during the call only. `time` is in milliseconds. */
-export type CaptureListener = (frame: Uint8Array, linkType: number, time: number) => void;
+/** A captured frame, valid during the call only. `time` is in milliseconds. `isCut` is by the snap length. */
+export type CaptureListener = (frame: Uint8Array, linkType: number, time: number, isCut: boolean) => void;
 
 /** The magic numbers of pcap, with the ticks in a millisecond of each. */
 const PCAP_TICKS = new Map([
@@ -62,7 +62,7 @@ export class CaptureReader {
     if (this.format) {
       const [{ linkType, ticks }] = this.interfaces;
       const time = view.getUint32(0, this.little) * 1000 + view.getUint32(4, this.little) / ticks;
-      this.onFrame(record.subarray(16), linkType, time);
+      this.onFrame(record.subarray(16), linkType, time, view.getUint32(12, this.little) > record.length - 16);
       return;
     }
     this.format = 'pcap';
@@ -80,13 +80,13 @@ export class CaptureReader {
     else if (type === BLOCK.interface && block.length >= 16 && interfaces.length < MAX_INTERFACES) {
       interfaces.push({ linkType: view.getUint16(8, little), ticks: this.ticksOfInterface(block, view) });
     } else if (type === BLOCK.simplePacket && interfaces.length > 0) {
-      this.onFrame(block.subarray(12, 12 + word(8)), interfaces[0].linkType, this.time);
+      this.onFrame(block.subarray(12, 12 + word(8)), interfaces[0].linkType, this.time, word(8) > block.length - 12);
     } else if ((type === BLOCK.packet || type === BLOCK.oldPacket) && block.length >= 28) {
       const from = interfaces[type === BLOCK.packet ? word(8) : view.getUint16(8, little)];
       if (!from) this.report('capture', 'a frame is from an interface that the capture does not describe');
       else {
         this.time = (word(12) * 2 ** 32 + word(16)) / from.ticks;
-        this.onFrame(block.subarray(28, 28 + word(20)), from.linkType, this.time);
+        this.onFrame(block.subarray(28, 28 + word(20)), from.linkType, this.time, word(24) > word(20));
       }
     }
   }

@@ -1,4 +1,4 @@
-import { viewOf } from '../base/bytes.js';
+import { sameBytes, viewOf } from '../base/bytes.js';
 
 export interface Datagram {
   /** Where it was sent. An IPv6 address is in brackets, spelt as in a URL. */
@@ -27,6 +27,9 @@ const UDP = 17;
 const OPTION_HEADERS = [0, 43, 60];
 const FRAGMENT_HEADER = 44;
 const MAX_UNFINISHED = 64;
+/** Milliseconds, and frames, after which a datagram's other fragments are given up: its number soon comes again. */
+const MAX_AGE = 2000;
+const MAX_FRAMES_BETWEEN = 8192;
 
 interface IpPacket {
   host: string;
@@ -34,27 +37,72 @@ interface IpPacket {
   fragment?: { key: string; offset: number; more: boolean };
 }
 
+interface Unfinished {
+  host: string;
+  bytes: Uint8Array;
+  seen: Set<number>;
+  have: number;
+  size: number;
+  time: number;
+  frame: number;
+}
+
 export const knowsLink = (linkType: number) => linkType in LINKS;
 
 /** Finds the UDP datagrams in captured frames, and joins those that IP cut into fragments. */
 export class UdpExtractor {
-  private readonly unfinished = new Map<string, { bytes: Uint8Array; seen: Set<number>; have: number; size: number }>();
+  private readonly unfinished = new Map<string, Unfinished>();
+  private frames = 0;
+
+  /** `onLoss` hears of each datagram whose fragments did not all come. Its port is unknown without the first. */
+  constructor(private readonly onLoss: (host: string, port: number | undefined) => void) {}
+
+  /** Gives up the datagrams that began before this time. */
+  expire(before: number): void {
+    for (const [key, whole] of this.unfinished) {
+      if (
+        whole.time >= before &&
+        this.frames - whole.frame <= MAX_FRAMES_BETWEEN &&
+        this.unfinished.size <= MAX_UNFINISHED
+      )
+        return;
+      this.giveUp(key, whole);
+    }
+  }
+
+  private giveUp(key: string, { host, bytes, seen }: Unfinished): void {
+    this.unfinished.delete(key);
+    this.onLoss(host, seen.has(0) ? wordAt(bytes, 2) : undefined);
+  }
 
   /** The payload may be a view of the frame. */
-  take(frame: Uint8Array, linkType: number): Datagram | undefined {
+  take(frame: Uint8Array, linkType: number, time: number): Datagram | undefined {
+    this.frames++;
+    this.expire(time - MAX_AGE);
     const ip = ipIn(frame, linkType);
     if (!ip || ip.length < 20) return undefined;
     const packet = ip[0] >> 4 === 4 ? udpInV4(ip) : ip[0] >> 4 === 6 ? udpInV6(ip) : undefined;
-    const udp = packet && this.join(packet);
+    const udp = packet && this.join(packet, time);
     if (!packet || !udp || udp.length < 8) return undefined;
     const size = wordAt(udp, 4);
     return { host: packet.host, port: wordAt(udp, 2), payload: udp.subarray(8, size), cut: size > udp.length };
   }
 
-  private join({ body, fragment }: IpPacket): Uint8Array | undefined {
+  private join({ host, body, fragment }: IpPacket, time: number): Uint8Array | undefined {
     if (!fragment) return body;
     const { key, offset, more } = fragment;
-    const whole = this.unfinished.get(key) ?? { bytes: new Uint8Array(0xffff), seen: new Set(), have: 0, size: -1 };
+    const known = this.unfinished.get(key);
+    // Other bytes in a place that is taken are of another datagram with the same number.
+    if (known?.seen.has(offset) && !sameBytes(known.bytes, offset, body, 0, body.length)) this.giveUp(key, known);
+    const whole = this.unfinished.get(key) ?? {
+      host,
+      bytes: new Uint8Array(0xffff),
+      seen: new Set(),
+      have: 0,
+      size: -1,
+      time,
+      frame: this.frames,
+    };
     if (whole.seen.has(offset) || offset + body.length > whole.bytes.length) return undefined;
     whole.bytes.set(body, offset);
     whole.seen.add(offset);
@@ -65,8 +113,6 @@ export class UdpExtractor {
       return whole.bytes.subarray(0, whole.size);
     }
     this.unfinished.set(key, whole);
-    const [oldest] = this.unfinished.keys();
-    if (this.unfinished.size > MAX_UNFINISHED) this.unfinished.delete(oldest);
     return undefined;
   }
 }

@@ -1,54 +1,20 @@
-import { concat, viewOf } from '../base/bytes.js';
+import { concat } from '../base/bytes.js';
 import type { Report } from '../base/problems.js';
-import { hasKeyPrefix } from '../klv/key.js';
-import { PACKET_SIZE } from '../transport/sync.js';
+import { carriesStream, isKlv, isTs, parseRtp, type RtpPacket } from './datagram.js';
 
 /** How long, in milliseconds, packets wait for one that should have come before them. */
 export const REORDER_WAIT = 30;
-/** How many may wait. A packet that is further behind than this is from a sender that began again. */
+/** How many may wait. */
 const REORDER_WINDOW = 512;
-/** RFC 3550's MAX_DROPOUT: a larger step forward is a new start, not a loss. */
+/** RFC 3550's MAX_DROPOUT: a larger step forward counts only if the next packet follows it. */
 const MAX_DROPOUT = 3000;
-/** After this many milliseconds without a packet in sequence, an old number is a new start too. */
+/** Old packets are a new start if this many come in a row after so many milliseconds without a new one, copies or not. */
+const RESTART_RUN = 2;
+const MAX_COPIES = 256;
 const RESTART_SILENCE = 500;
+/** The first two packets that show RTP may be so many numbers apart. */
+const MAX_FIRST_STEP = 16;
 const MAX_UNIT = 2 ** 20;
-
-interface RtpPacket {
-  marker: boolean;
-  sequence: number;
-  timestamp: number;
-  ssrc: number;
-  payload: Uint8Array;
-}
-
-function parseRtp(bytes: Uint8Array): RtpPacket | undefined {
-  const isRtcp = bytes[1] >= 200 && bytes[1] <= 207;
-  if (bytes.length < 12 || bytes[0] >> 6 !== 2 || isRtcp) return undefined;
-  const view = viewOf(bytes);
-  let start = 12 + 4 * (bytes[0] & 0x0f);
-  if (bytes[0] & 0x10) start += start + 4 <= bytes.length ? 4 + 4 * view.getUint16(start + 2) : 4;
-  const end = bytes.length - (bytes[0] & 0x20 ? bytes[bytes.length - 1] : 0);
-  if (start > end) return undefined;
-  return {
-    marker: bytes[1] >= 0x80,
-    sequence: view.getUint16(2),
-    timestamp: view.getUint32(4),
-    ssrc: view.getUint32(8),
-    payload: bytes.subarray(start, end),
-  };
-}
-
-const isTs = (bytes: Uint8Array) => bytes[0] === 0x47 && bytes.length % PACKET_SIZE === 0;
-const isKlv = (bytes: Uint8Array) => bytes.length >= 4 && hasKeyPrefix(bytes, 0, bytes.length);
-
-/** Whether a datagram holds MPEG-TS or begins a KLV packet, with or without RTP. */
-export function carriesStream(datagram: Uint8Array): boolean {
-  const bytes = parseRtp(datagram)?.payload ?? datagram;
-  if (isTs(bytes) || isKlv(bytes)) return true;
-  // Some senders, FFmpeg among them, cut the stream without regard to its packets.
-  const syncsFrom = (at: number) => [0, 1, 2, 3].every((index) => datagram[at + index * PACKET_SIZE] === 0x47);
-  return datagram.subarray(0, PACKET_SIZE).some((_, at) => syncsFrom(at));
-}
 
 /**
  * Turns datagrams into a stream of bytes. RTP (RFC 2250 for MPEG-TS, RFC 6597 for KLV) is told by its bytes, put in
@@ -56,7 +22,15 @@ export function carriesStream(datagram: Uint8Array): boolean {
  */
 export class DatagramStream {
   private ssrc: number | undefined;
-  private inRtp = false;
+  /** Undefined until the first datagram. */
+  private inRtp: boolean | undefined;
+  /** In a plain stream: the last datagram if it looked like RTP, and until when it is held back. */
+  private candidate: { packet: RtpPacket; until: number } | undefined;
+  /** Packets in a row that are far from their turn. */
+  private strays: RtpPacket[] = [];
+  /** For each number, a digest of the packet that last had it. */
+  private readonly digests = new Int32Array(0x10000);
+  private timestamp = 0;
   private carriesKlv = false;
   /** The number that is due. Until `started`, the lowest seen: the very first packets may be out of order too. */
   private next = 0;
@@ -77,23 +51,62 @@ export class DatagramStream {
   /** When `expire` next has work to do. */
   get deadline(): number {
     const [oldest] = this.held.values();
-    return oldest ? oldest.arrival + REORDER_WAIT : Infinity;
+    return oldest ? oldest.arrival + REORDER_WAIT : (this.candidate?.until ?? Infinity);
   }
 
   push(datagram: Uint8Array, now: number): void {
-    const packet = parseRtp(datagram);
-    if (packet && (packet.ssrc === this.ssrc || isTs(packet.payload) || isKlv(packet.payload))) {
+    const parsed = parseRtp(datagram);
+    const packet =
+      parsed && (parsed.ssrc === this.ssrc || isTs(parsed.payload) || isKlv(parsed.payload)) ? parsed : undefined;
+    if (this.inRtp === false) this.pushPlain(datagram, parsed, packet !== undefined, now);
+    else if (packet) {
       this.inRtp = true;
       this.accept(packet, now);
-    } else if (!this.inRtp || carriesStream(datagram)) {
-      if (this.inRtp) this.end();
+    } else if (!this.inRtp || carriesStream(datagram) || !this.started) {
+      // A first datagram that nothing bears out only looked like RTP.
+      const [lone] = !this.started && this.held.size === 1 ? this.held.values() : [];
+      if (this.inRtp && !carriesStream(datagram) && (!lone || datagram[0] >> 6 === 2)) return;
+      if (lone) {
+        this.held.clear();
+        this.emit(lone.packet.datagram);
+      }
+      this.end();
       this.inRtp = false;
+      this.ssrc = undefined;
       this.emit(datagram);
     }
   }
 
+  /** A stream that is cut anywhere has datagrams that begin like RTP. It takes two whose headers fit each other. */
+  private pushPlain(datagram: Uint8Array, packet: RtpPacket | undefined, carries: boolean, now: number): void {
+    const { candidate } = this;
+    const last = candidate?.packet;
+    const step =
+      packet && last?.ssrc === packet.ssrc && last.type === packet.type
+        ? stepBetween(packet.sequence, last.sequence)
+        : 0;
+    if (packet && candidate && step !== 0 && Math.abs(step) <= MAX_FIRST_STEP) {
+      this.candidate = undefined;
+      this.inRtp = true;
+      if (candidate.until < Infinity) this.accept(candidate.packet, now);
+      this.accept(packet, now);
+      return;
+    }
+    this.releaseCandidate();
+    this.candidate = packet && carries ? { packet, until: now + REORDER_WAIT } : undefined;
+    if (!this.candidate) this.emit(datagram);
+  }
+
+  private releaseCandidate(): void {
+    const { candidate } = this;
+    if (!candidate || candidate.until === Infinity) return;
+    candidate.until = Infinity;
+    this.emit(candidate.packet.datagram);
+  }
+
   /** Gives up on the packets that have been awaited for too long. */
   expire(now: number): void {
+    if (now >= this.deadline) this.releaseCandidate();
     while (this.held.size > 0 && (now >= this.deadline || this.held.size > REORDER_WINDOW)) {
       const lost = Math.min(...Array.from(this.held.keys(), (sequence) => (sequence - this.next) & 0xffff));
       if (lost > 0) {
@@ -112,25 +125,59 @@ export class DatagramStream {
   }
 
   private accept(packet: RtpPacket, now: number): void {
-    const ahead = ((packet.sequence - this.next) << 16) >> 16;
-    const startsAgain = ahead < -REORDER_WINDOW || (ahead < 0 && now - this.lastAccepted > RESTART_SILENCE);
-    if (packet.ssrc !== this.ssrc || ahead > MAX_DROPOUT || startsAgain) this.restart(packet);
-    else if (ahead < 0) {
-      // A duplicate, or a packet that has been reported as lost.
-      if (this.started) return;
-      this.next = packet.sequence;
-    }
+    const ahead = stepBetween(packet.sequence, this.next);
+    if (packet.ssrc !== this.ssrc) this.restart(packet);
+    else if (ahead > MAX_DROPOUT || ahead < (this.started ? 0 : -REORDER_WINDOW)) {
+      this.takeStray(packet, ahead, now);
+      return;
+    } else if (ahead < 0) this.next = packet.sequence;
+    this.strays.length = 0;
     this.lastAccepted = now;
+    this.timestamp = packet.timestamp;
+    this.digests[packet.sequence] = digestOf(packet);
     if (!this.held.has(packet.sequence)) this.held.set(packet.sequence, { packet, arrival: now });
     if (this.started) this.release();
     if (this.held.size > REORDER_WINDOW) this.expire(now);
   }
 
-  private restart({ ssrc, sequence, payload }: RtpPacket): void {
+  /**
+   * A packet far from its turn is dropped, unless the next ones follow it:
+   *
+   * - Copies of packets that have come, and packets that were given up, are late. It takes a long run to be more.
+   * - Others with a later time stamp come after a dropout.
+   * - The rest are from a sender that began again.
+   */
+  private takeStray(packet: RtpPacket, ahead: number, now: number): void {
+    const { strays } = this;
+    const last = strays.at(-1);
+    if (last && stepBetween(packet.sequence, last.sequence) !== 1) strays.length = 0;
+    strays.push(packet);
+    const isLater = (packet.timestamp - this.timestamp) >> 0 > 0;
+    const isCopy = this.digests[packet.sequence] === digestOf(packet);
+    const mayBeLate =
+      isCopy ||
+      (ahead < 0 &&
+        !isLater &&
+        (this.digests[packet.sequence] === 0 || now - this.lastAccepted <= RESTART_SILENCE) &&
+        ahead >= -REORDER_WINDOW);
+    if (strays.length < (mayBeLate ? MAX_COPIES : RESTART_RUN)) return;
+    if (mayBeLate && now - this.lastAccepted <= RESTART_SILENCE) {
+      strays.shift();
+      return;
+    }
+    const run = strays.splice(0);
+    this.restart(run[0], !isCopy && (isLater || (ahead > 0 && packet.timestamp === this.timestamp)));
+    for (const each of run) this.accept(each, now);
+  }
+
+  private restart({ ssrc, sequence, payload }: RtpPacket, isDropout = false): void {
     this.expire(Infinity);
     this.dropUnit();
-    if (this.ssrc !== undefined) this.report('restart', 'the RTP sender began again, or another took over');
+    if (isDropout)
+      this.report('rtp-loss', `at least ${(sequence - this.next) & 0xffff} RTP packets lost, from number ${this.next}`);
+    else if (this.ssrc !== undefined) this.report('restart', 'the RTP sender began again, or another took over');
     if (ssrc !== this.ssrc) this.carriesKlv = isKlv(payload);
+    if (!isDropout && this.ssrc !== undefined) this.digests.fill(0);
     this.ssrc = ssrc;
     this.next = sequence;
     this.started = false;
@@ -166,4 +213,13 @@ export class DatagramStream {
     this.unitSize = 0;
     this.seeksKey = true;
   }
+}
+
+const stepBetween = (sequence: number, earlier: number) => ((sequence - earlier) << 16) >> 16;
+
+/** Never 0. A sample of the bytes is enough, beside the time stamp. */
+function digestOf({ timestamp, payload }: RtpPacket): number {
+  let digest = timestamp ^ payload.length;
+  for (let at = 0; at < payload.length; at += at < 48 ? 1 : 47) digest = Math.imul(digest, 31) + payload[at];
+  return digest | 1;
 }

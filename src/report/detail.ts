@@ -27,7 +27,7 @@ export async function readDetail(
   const anchor = before(from) ?? kept[0];
   if (!anchor) return toTrack([]);
   const base = before(anchor.moment.time - LEAD_IN)?.offset ?? 0;
-  const rows = new Rows({ round: true });
+  const rows = new Rows({ round: true, shortFloats: true });
   const merger = new Merger();
   let samples: Sample[] = [];
   let shift: number | undefined;

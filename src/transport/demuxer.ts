@@ -100,6 +100,14 @@ export class Demuxer implements TsPacketSink {
     this.reader.push(chunk);
   }
 
+  /** What follows is announced to be of another recording, so its counters and its clock may begin anywhere. */
+  join(): void {
+    this.lastHeader.fill(UNKNOWN);
+    this.skippable.fill(0);
+    for (const stream of this.listed) stream.continuity.recent.clear();
+    this.clocks.announce(this.listed);
+  }
+
   end(): void {
     this.reader.end();
     for (const stream of this.streams.values()) stream.metadata?.flushProbe();

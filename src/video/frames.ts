@@ -57,6 +57,10 @@ export class FrameReader implements Observer {
 
   constructor(private readonly onFrame: (frame: ShownFrame) => void) {}
 
+  get isEmpty(): boolean {
+    return this.queues.size === 0;
+  }
+
   pes({ pid, isVideo }: Stream, { pts, offset }: PesHeader): void {
     if (!isVideo || pts === null) return;
     if (!this.pictures.has(pid) && this.pictures.size < MAX_VIDEO_STREAMS) this.pictures.set(pid, new PictureReader());

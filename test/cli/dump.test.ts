@@ -111,9 +111,9 @@ test.each([
   ['MP4', '000000186674797069736F6D'],
   ['Matroska', '1A45DFA3'],
   ['MXF', '060E2B34020501010D01020101020400'],
-])('%s is named, with a way to its KLV', (name, head) => {
+])('%s is named, if it has no KLV', (name, head) => {
   const { status, stderr } = klvdump([], concat([fromHex(head), flight]));
-  expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`is ${name},.*ffmpeg .* \\| klvdump`, 's'))]);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`is ${name}, and holds no KLV`, 's'))]);
 });
 
 test('wrong usage and unreadable input exit with 2, and help has examples', () => {

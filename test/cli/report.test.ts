@@ -75,12 +75,12 @@ describe('view', () => {
 
   test('refuses a file whose offsets are not those of the recording', () => {
     const run = klvdump(['view', file('packed.ts.gz', gzipSync(buildRecording()))]);
-    expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('Unpack it')]);
+    expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('only in a plain file')]);
   });
 
   test('needs a file', () => {
     const run = klvdump(['view', '-'], buildRecording());
-    expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('needs a file')]);
+    expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('must be a file')]);
   });
 
   test.each([188, 192, 204])(

@@ -170,10 +170,25 @@ test('Ctrl-C and --timeout end the reading of a pipe, and what they cut off is n
 test.each([
   [['srt://127.0.0.1:0'], 'srt-live-transmit'],
   [['udp://127.0.0.1'], 'expected a host and a port'],
-  [['udp://127.0.0.1:0?pkt_size=1316'], '"pkt_size" is not known'],
+  [['udp://127.0.0.1:0?localaddr=127.0.0.2'], 'two addresses'],
+  [['udp://127.0.0.1:0?pktsize=1316'], '"pktsize" is not known'],
   [['-', '--count', '0'], 'whole number'],
   [['-', '--duration', 'long'], 'Give seconds'],
   [['a', 'b', '--follow'], 'takes one input'],
 ])('%j is wrong usage', (args, message) => {
   expect(klvdump(args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
+
+test.each([
+  ['sources=127.0.0.1', 0],
+  ['sources=127.0.0.2', 1],
+  ['block=127.0.0.1', 1],
+])("%s holds for unicast, beside FFmpeg's other options", async (option, status) => {
+  const run = start([
+    `udp://:0?localaddr=127.0.0.1&${option}&fifo_size=9&overrun_nonfatal=1&timeout=500000`,
+    '--log-level',
+    'info',
+  ]);
+  await send(cut(buildRecording()), await run.port());
+  expect((await run.ended).status).toBe(status);
 });

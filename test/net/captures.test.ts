@@ -121,3 +121,32 @@ test.each([
   const stderr = expect.stringMatching(warning);
   expect(klvdump([file('input', bytes)])).toMatchObject({ stdout: expected, stderr, status: 0 });
 });
+
+test('a fragment that was left over is not joined to a later datagram with its number', () => {
+  const [old, whole] = [udp(recording.subarray(1316, 2632)), udp(recording.subarray(0, 1316))];
+  const frames = [
+    v4(whole),
+    v4(old.subarray(800), 7, 100),
+    v4(whole.subarray(0, 800), 7, 0x2000),
+    v4(whole.subarray(800), 7, 100),
+  ];
+  const capture = pcap(frames.map(ethernet));
+  // The last two come 9 s later.
+  for (let at = 24, i = 0; at < capture.length; at += 16 + capture.readUInt32LE(at + 8), i++)
+    capture.writeUInt32LE(i < 2 ? 1 : 10, at);
+  const [out, codes] = [[], []];
+  const reader = new FlowReader(
+    {},
+    (bytes) => out.push(bytes),
+    (code) => codes.push(code),
+  );
+  reader.push(capture);
+  reader.end();
+  expect([join(...out), codes]).toEqual([join(whole.subarray(8), whole.subarray(8)), ['capture']]);
+});
+
+test.each([96, 700])('a snap length of %i is named', (size) => {
+  const capture = pcap([ethernet(v4(udp(recording.subarray(0, 1316)))).subarray(0, size)]);
+  capture.writeUInt32LE(1400, 24 + 12);
+  expect(klvdump([], capture).stderr).toContain('snap length');
+});

@@ -41,11 +41,40 @@ test('a packet that is too late is reported once, and left out', () => {
 test.each([
   ['a new source', 0, 8, 1],
   ['far lower numbers', 50000, 7, 1],
-  ['far higher numbers', 20000, 7, 1],
   ['the same numbers after a silence', 0, 7, 600],
 ])('a restart with %s loses nothing', (_, first, ssrc, gap) => {
   const packets = payloads.map((each, i) => (i < 20 ? rtp(each, i) : rtp(each, first + i - 20, { ssrc })));
   expect(receive(packets, gap)).toEqual({ bytes: hex(payloads), codes: ['restart'] });
+});
+
+test.each([20_000, 50_000])('a dropout of %i packets is a loss', (lost) => {
+  const packets = payloads.map((each, i) => rtp(each, i < 20 ? i : i + lost, { timestamp: i < 20 ? i : i + 9e6 }));
+  expect(receive(packets)).toEqual({ bytes: hex(payloads), codes: ['rtp-loss'] });
+});
+
+test.each([1, 900])('copies that come late are dropped, %i ms apart', (gap) => {
+  const many = Array.from({ length: 700 }, (_, i) => rtp(payloads[i % 40], i, { timestamp: i }));
+  const { bytes, codes } = receive(many.toSpliced(690, 0, ...many.slice(3, 9)), gap);
+  expect([bytes.length, codes]).toEqual([2 * 188 * 700, []]);
+});
+
+test('packets of 204 bytes', () => {
+  const long = payloads.map((each) => Buffer.concat([each, Buffer.alloc(16)]));
+  expect(receive(long.map((each, i) => rtp(each, i))).bytes).toBe(hex(long));
+});
+
+test.each([0, 1])(
+  'a plain stream whose datagrams look like RTP by turns passes whole, from the first on: %i',
+  (odd) => {
+    const plain = payloads.map((each, i) =>
+      i % 2 === odd ? Buffer.concat([Buffer.alloc(12, 0x80), each]) : each.subarray(5),
+    );
+    expect(receive(plain)).toEqual({ bytes: hex(plain), codes: [] });
+  },
+);
+
+test('RTP can take over from a plain stream', () => {
+  expect(receive(payloads.map((each, i) => (i < 9 ? each : rtp(each, i)))).bytes).toBe(hex(payloads));
 });
 
 test('contributors, extensions, padding and RTCP are not payload', () => {

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
@@ -65,6 +65,20 @@ test.each([
   ]);
   expect(run(folder(), process.execPath, ['main.js'])).toBe('46.804\n');
   expect(readFileSync(join(folder(), 'node_modules/klvdump/dist/NOTICES.txt'), 'utf8')).toContain('== commander');
+});
+
+test.each(['node16', 'commonjs'])('the library loads as CommonJS, with its types under --module %s', (module) => {
+  const program = `import { check } from 'klvdump';
+check(${JSON.stringify(flight)}).then(({ passed }) => console.log(passed satisfies boolean));`;
+  writeFileSync(join(fromTarball, `${module}.cts`), program);
+  const flags = ['--strict', '--module', module, '--target', 'es2022'];
+  run(fromTarball, resolve('node_modules/.bin/tsc'), [...flags, `${module}.cts`]);
+  expect(run(fromTarball, process.execPath, [`${module}.cjs`])).toBe('true\n');
+});
+
+test('the package holds the manual', () => {
+  const pages = (folder) => readdirSync(join(folder, 'docs'), { recursive: true }).sort();
+  expect(pages(join(fromTarball, 'node_modules/klvdump'))).toEqual(pages(path('clone')));
 });
 
 test('it works on a current Node', () => {

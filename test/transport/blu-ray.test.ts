@@ -40,3 +40,7 @@ test.each([
 ])("a stream's own registration comes first: %#", (descriptors, programDescriptors, name) => {
   expect(describeStream({ streamType: 0x86, descriptors, programDescriptors })).toBe(`${name} (stream type 0x86)`);
 });
+
+test('the listing of a recording without KLV has Blu-ray names', () => {
+  expect(klvdump([], recording(HDMV)).stderr).toContain('DTS-HD MA audio (stream type 0x86)');
+});

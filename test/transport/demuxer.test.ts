@@ -112,6 +112,11 @@ describe('damage is named, and repaired where that can be confirmed', () => {
     'a cut-off end': [plain.subarray(0, -100), 'truncated', 29],
     'a length that is too long': [carry(withLength('820FFF')), 'framing', 29],
     'the same in bare KLV': [concat(withLength('820FFF')), 'framing', 29],
+    'a key that now claims a universal set, and the next packet with it': [
+      concat(packets.with(3, packets[3].with(5, 1).subarray(0, 60))),
+      'framing',
+      29,
+    ],
     'a length past the limit': [concat(withLength('847FFFFFFF')), 'limit', 29],
   };
   test.each(Object.keys(DAMAGED))('%s', (name) => {

@@ -1,21 +1,23 @@
 import { existsSync, statSync } from 'node:fs';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { Output } from '../../base/output.js';
 import { Checker, type CheckerOptions } from '../../check/checker.js';
 import { type CheckConfig, ConfigError } from '../../check/config.js';
-import { type FileReport, type Finding, Findings, fileReport, NOWHERE } from '../../check/findings.js';
+import { type FileReport, type Finding, fileReport, unread } from '../../check/findings.js';
 import { CHECK_FORMATS, type CheckReporter, listRules } from '../../check/reports.js';
 import { selectStreams } from '../../flight/scanner.js';
+import { displayName } from '../../io/names.js';
 import { withOutput } from '../../io/output.js';
-import { displayName } from '../../io/reader.js';
 import { type ConfigFlags, loadConfig } from '../check-config.js';
 import { colourFor } from '../colour.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { eachResult, inputsOf, type Job, serveIfWorker } from '../each.js';
 import { Failure, toFailure } from '../failure.js';
-import { Log, type LogLevel } from '../log.js';
+import { formatOf, formatOption, type OutputFlags } from '../formats.js';
+import { Log } from '../log.js';
 import {
   addLiveOptions,
+  countOption,
   isLive,
   jobsOption,
   logLevelOption,
@@ -26,26 +28,23 @@ import {
 } from '../options.js';
 import { Interrupt, type LiveFlags, scan } from '../read.js';
 
-interface CheckFlags extends ConfigFlags, DefineFlags, LiveFlags {
+interface CheckFlags extends ConfigFlags, DefineFlags, LiveFlags, OutputFlags<keyof typeof CHECK_FORMATS> {
   pid?: number[];
   program?: number[];
-  format: keyof typeof CHECK_FORMATS;
   listRules?: boolean;
   jobs?: number;
-  output?: string;
-  logLevel: LogLevel;
 }
 
+const FORMATS = Object.keys(CHECK_FORMATS) as (keyof typeof CHECK_FORMATS)[];
 const repeated = (text: string, earlier: string[] = []) => [...earlier, text];
 
 export function register(program: Command): void {
-  const formats = Object.keys(CHECK_FORMATS);
   const command = program
     .command('check')
     .description('judge the transport, KLV, timing and physics of recordings')
     .argument('[path...]', 'files, folders, an address, or - for standard input')
     .option('--strict', 'warnings fail the run too')
-    .addOption(new Option('--format <format>', 'the form of the report').choices(formats).default('text'))
+    .addOption(formatOption(FORMATS))
     .option('--list-rules', 'explain each rule and its limits')
     .option('--config <file>', 'read settings from JSON; flags override them')
     .option('--rule <rule=severity|rule.limit=number>', 'as in altitude=off or klv-gap.maxSeconds=2', repeated)
@@ -64,10 +63,15 @@ export function register(program: Command): void {
     .addOption(logLevelOption())
     .addHelpText('after', '\nExit status: 0 all passed, 1 a check failed, 2 wrong usage or an unreadable input.')
     .action(run);
-  addLiveOptions(command);
+  addLiveOptions(command).addOption(countOption());
 }
 
-async function run(paths: string[], flags: CheckFlags): Promise<void> {
+async function run(paths: string[], given: CheckFlags): Promise<void> {
+  const flags = { ...given, format: formatOf(given, given.listRules ? ['text', 'json'] : FORMATS) };
+  if (flags.listRules && paths.length > 0)
+    throw new Failure('--list-rules checks nothing. Leave it out, or the inputs.');
+  if (flags.listRules && !['text', 'json'].includes(flags.format))
+    throw new Failure('--list-rules writes text or json.');
   if (flags.listRules) return withOutput(flags.output, [], (out) => out.text(listRules(flags.format === 'json')));
   if (paths.length === 0 && process.stdin.isTTY)
     throw new Failure('name a recording or a folder: klvdump check flight.ts');
@@ -116,11 +120,7 @@ async function check(
   } catch (error) {
     const { message, exitCode } = toFailure(error);
     if (flags.format !== 'text' || flags.output) log.say('error', message);
-    const findings = new Findings({});
-    findings.add(exitCode === 1 ? 'no-klv' : 'unreadable', NOWHERE, {
-      message: message.replace(`${displayName(file)}: `, '').replace(/\n\s*/g, ' '),
-    });
-    return findings.list(file);
+    return unread(message.replace(`${displayName(file)}: `, ''), exitCode === 1 ? 'no-klv' : 'unreadable');
   }
 }
 

@@ -1,5 +1,6 @@
 import { Argument, type Command } from 'commander';
 import { withOutput } from '../../io/output.js';
+import { withRevisions } from '../../klv/set.js';
 import { standardSets } from '../../misb/index.js';
 
 /** Each script asks klvdump for the candidates, and offers files too unless the word is an option or its value. */
@@ -46,7 +47,9 @@ function candidates(program: Command, words: string[]): string[] {
   if (word.startsWith('-')) return [...command.options.flatMap((option) => option.long ?? []), '--help'];
   if (FIELD_OPTIONS.includes(before) || command.name() === 'fields') {
     const earlier = word.slice(0, word.lastIndexOf(',') + 1);
-    return [...new Set(standardSets.flatMap((set) => Object.keys(set.items)))].map((name) => earlier + name);
+    return [...new Set(withRevisions(standardSets).flatMap((set) => Object.keys(set.items)))].map(
+      (name) => earlier + name,
+    );
   }
   if (words.length === 1) return program.commands.map((each) => each.name());
   const option = command.options.find(({ long, short }) => before === long || before === short);

@@ -1,32 +1,25 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isText, toJson } from '../../base/text.js';
-import { fieldNamed } from '../../check/field-names.js';
-import { type Compared, PacketSide } from '../../diff/compared.js';
-import { DEFAULT_MAX_SHIFT, diffSides } from '../../diff/pairing.js';
-import { StoredSide } from '../../diff/stored.js';
+import { type Command, InvalidArgumentError } from 'commander';
+import { toJson } from '../../base/text.js';
+import { DEFAULT_MAX_SHIFT } from '../../diff/pairing.js';
 import { diffText } from '../../diff/text.js';
-import { Scanner, type ScannerOptions, selectStreams } from '../../flight/scanner.js';
-import { isNumeric } from '../../import/dump.js';
-import { readEntries } from '../../import/entries.js';
+import { compare } from '../../io/compare.js';
 import { withOutput } from '../../io/output.js';
-import { batchesOf, displayName } from '../../io/reader.js';
-import { type Chunks, peek } from '../../io/source.js';
-import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
-import { Failure, inputFailure } from '../failure.js';
-import { Log, type LogLevel } from '../log.js';
-import { logLevelOption, outputOption, pidOption, programOption } from '../options.js';
-import { Input } from '../read.js';
+import { oneInput } from '../each.js';
+import { Failure } from '../failure.js';
+import { formatOf, formatOption, type OutputFlags } from '../formats.js';
+import { Log } from '../log.js';
+import { flowOption, logLevelOption, outputOption, pidOption, programOption } from '../options.js';
+import { Input, type LiveFlags } from '../read.js';
 
-interface DiffFlags extends DefineFlags {
+const FORMATS = ['text', 'json'] as const;
+
+interface DiffFlags extends DefineFlags, Pick<LiveFlags, 'flow'>, OutputFlags<(typeof FORMATS)[number]> {
   pid?: number[];
   program?: number[];
-  format: 'text' | 'json';
   ignore?: string[];
   tolerance?: Map<string, number>;
   maxShift: number;
-  output?: string;
-  logLevel: LogLevel;
 }
 
 export function register(program: Command): void {
@@ -41,7 +34,8 @@ export function register(program: Command): void {
     ])
     .option('--tolerance <[field=]number,...>', 'how far numbers may differ, in their own units', parseTolerances)
     .option('--max-shift <seconds>', 'how far KLV may move against the video', amount, DEFAULT_MAX_SHIFT)
-    .addOption(new Option('--format <format>', 'the form of the report').choices(['text', 'json']).default('text'))
+    .addOption(formatOption(FORMATS))
+    .addOption(flowOption())
     .addOption(pidOption())
     .addOption(programOption())
     .addOption(defineOption())
@@ -64,66 +58,29 @@ function parseTolerances(text: string, earlier = new Map<string, number>()): Map
   return earlier;
 }
 
-async function run(a: string, b: string, flags: DiffFlags): Promise<void> {
-  const sets = await setsFor(flags);
-  const named = (word: string) => (word === '*' || word === 'value' ? word : fieldNamed(word, sets));
-  const ignore = flags.ignore?.map(named);
-  const tolerances = new Map([...(flags.tolerance ?? [])].map(([word, amount]) => [named(word), amount]));
-  const { maxShift } = flags;
+async function run(first: string, second: string, flags: DiffFlags): Promise<void> {
+  const format = formatOf(flags, FORMATS);
+  const [a, b] = [first, second].map(oneInput);
   if (a === '-' && b === '-') throw new Failure('only one side can be standard input.');
-  const [nameA, nameB] = [a, b].map(displayName);
-  const [logA, logB] = [new Log(flags.logLevel), new Log(flags.logLevel)];
-  const select = selectStreams(flags.pid, flags.program);
-  await withOutput(flags.output, [a, b, ...(flags.define ?? [])], async (out) => {
-    const [sideA, sideB] = [await openSide(a, logA), await openSide(b, logB)];
-    const numeric = [sideA, sideB].some(({ head }) => isNumeric(head));
-    const packetsOf = (side: OpenSide) => compared(side, numeric, { sets, select });
-    const diff = await diffSides(packetsOf(sideA), packetsOf(sideB), { ignore, tolerances, maxShift });
-    logA.summary(nameA);
-    logB.summary(nameB);
-    if (diff.packets.a + diff.packets.b === 0) logA.say('error', 'neither side has KLV, so nothing was compared.');
+  const sets = await setsFor(flags);
+  const logs = [new Log(flags.logLevel), new Log(flags.logLevel)];
+  const [sideA, sideB] = [a, b].map((name, at) => new Input(name, { ...flags, log: logs[at], sets, keepText: true }));
+  const options = {
+    ...flags,
+    sets,
+    pids: flags.pid,
+    programs: flags.program,
+    tolerance: Object.fromEntries(flags.tolerance ?? []),
+  };
+  await withOutput(flags.output, [a, b, ...(flags.define ?? [])], async (out, file) => {
+    const diff = await compare(sideA, sideB, options);
+    logs[0].summary(diff.a);
+    logs[1].summary(diff.b);
     process.exitCode = diff.same ? 0 : 1;
-    out.text(flags.format === 'json' ? `${toJson({ a: nameA, b: nameB, ...diff })}\n` : diffText(diff, nameA, nameB));
-  });
-}
-
-const HEAD_SIZE = 4096;
-
-/** One side of a diff: a recording or a stored dump. */
-interface OpenSide {
-  input: Input;
-  head: Uint8Array;
-  chunks: Chunks;
-}
-
-async function openSide(path: string, log: Log): Promise<OpenSide> {
-  const input = new Input(path, { log });
-  const [head, chunks] = await peek(input, HEAD_SIZE);
-  return { input, head, chunks };
-}
-
-async function* compared(
-  { input, head, chunks }: OpenSide,
-  numeric: boolean,
-  options: Pick<ScannerOptions, 'select'> & { sets: readonly SetDefinition[] },
-): AsyncGenerator<Compared[]> {
-  try {
-    if (isText(head)) {
-      const side = new StoredSide(options.sets, numeric);
-      for await (const entry of readEntries(chunks, options.sets, input.warn)) {
-        if (options.select?.(entry.pid ?? null, entry.program ?? null) ?? true) yield [side.take(entry)];
-      }
-    } else {
-      const ready: Compared[] = [];
-      const side = new PacketSide(numeric);
-      const scanner = new Scanner({
-        ...options,
-        onNotice: input.notify,
-        onPacket: (packet) => ready.push(side.take(packet)),
-      });
-      yield* batchesOf(chunks, scanner, ready);
+    if (diff.packets.a + diff.packets.b === 0) {
+      logs[0].say('error', 'neither side has KLV, so nothing was compared.');
+      file.keepOlder(false);
     }
-  } catch (error) {
-    throw inputFailure(input.name, error);
-  }
+    out.text(format === 'json' ? `${toJson(diff)}\n` : diffText(diff, diff.a, diff.b));
+  });
 }

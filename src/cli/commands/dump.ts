@@ -5,19 +5,21 @@ import { suggest } from '../../base/suggest.js';
 import type { RecordSink } from '../../flight/record.js';
 import { resolveFields } from '../../flight/stages/fields.js';
 import { type StageOptions, throughStages } from '../../flight/stages/index.js';
-import { withOutput } from '../../io/output.js';
-import { displayName } from '../../io/reader.js';
+import { displayName } from '../../io/names.js';
+import { type OutputJob, withOutput } from '../../io/output.js';
 import { isAddress } from '../../io/source.js';
+import { turnIfDue } from '../../io/watch.js';
 import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { dump, type PipelineFor } from '../dump.js';
-import { addFormatOptions, type FormatFlags, formatOf, RECORD_FORMATS, showsState } from '../dump-formats.js';
+import { addFormatOptions, dumpFormatOf, type FormatFlags, RECORD_FORMATS, showsState } from '../dump-formats.js';
 import { eachResult, failingAlone, inputsOf, serveIfWorker, worstOf } from '../each.js';
 import { Failure } from '../failure.js';
 import { keepHeapSmall } from '../heap.js';
 import { Log } from '../log.js';
 import {
   addLiveOptions,
+  countOption,
   intervalArgument,
   isLive,
   jobsOption,
@@ -53,7 +55,16 @@ Examples:
 Exit status: 0 done; 1 no KLV, or damage under --strict; 2 wrong usage or unreadable input.`;
 
 export function register(program: Command): void {
-  program
+  configure(program, program);
+}
+
+/** The same under its name. */
+export function registerNamed(program: Command): void {
+  configure(program.command('dump').description('print the KLV of recordings, as with no command'), program);
+}
+
+function configure(command: Command, program: Command): void {
+  command
     .argument('[input...]', 'files, folders, a udp, tcp or http address, or - for standard input')
     .addOption(pidOption())
     .addOption(programOption())
@@ -65,9 +76,9 @@ export function register(program: Command): void {
     .option('--frames', 'add the number of the video frame on screen')
     .option('--per-frame', 'one record for each video frame, with the state in force')
     .option('--interpolate', 'as --per-frame, with positions and angles interpolated');
-  addFormatOptions(program);
-  addLiveOptions(program);
-  program
+  addFormatOptions(command);
+  addLiveOptions(command)
+    .addOption(countOption())
     .addOption(jobsOption())
     .option('--numeric', 'times, enumerations and flags as the integers sent')
     .option('--raw', "add each packet's bytes in hex")
@@ -80,7 +91,7 @@ export function register(program: Command): void {
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
     .action(async (paths: string[], flags: DumpFlags) => {
-      if (paths.length === 0 && process.stdin.isTTY) program.help({ error: true });
+      if (paths.length === 0 && process.stdin.isTTY) command.help({ error: true });
       refuseMistypedCommand(paths[0], program);
       process.exitCode = await dumpWith(paths.length > 0 ? paths : ['-'], flags);
     });
@@ -126,7 +137,7 @@ function fieldPaths(words: string[], sets: readonly SetDefinition[]): string[][]
 
 async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
   const { output, logLevel } = flags;
-  const format = formatOf(flags);
+  const format = dumpFormatOf(flags);
   const inputs = await inputsOf(names, new Log(logLevel));
   const several = names.length > 1 || inputs[0] !== names[0];
   refuseContradictions(flags, format, several);
@@ -135,10 +146,16 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     ...flags,
     endless: flags.follow || inputs.some(isAddress),
     merge: flags.merge || showsState(format),
+    frames: flags.frames || flags.fields?.some((name) => name === 'frame' || name === 'frameTimeStamp'),
+    shortFloats: format === 'text' || format === 'vtt',
     paths: flags.fields && fieldPaths(flags.fields, sets),
   };
   if (showsState(format) || flags.perFrame || flags.interpolate) await keepHeapSmall();
   const interrupt = new Interrupt();
+  let hasRecords = false;
+  const onRecords = () => {
+    hasRecords = true;
+  };
   const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, sets);
 
   /** With no `document`, the input's output stands alone, and can be made in any thread. */
@@ -146,20 +163,24 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     const sink = document ? { write: document.write.bind(document), end() {} } : formatSink(out);
     const file = several ? displayName(name) : undefined;
     const pipelineFor: PipelineFor = (options) => throughStages(sink, { ...stages, ...options, file });
-    return dump(name, { ...flags, sets, log, onInterrupt: interrupt.onInterrupt }, pipelineFor, out);
+    return dump(name, { ...flags, sets, log, onRecords, onInterrupt: interrupt.onInterrupt }, pipelineFor, out);
   }
 
   const standsAlone = format === 'klv' || format === 'jsonl';
   const live = isLive(inputs, flags);
   const threads = standsAlone ? threadsFor(inputs, flags) : 1;
   await serveIfWorker(threads, logLevel, failingAlone(dumpOne));
-  const job = async (out: Output) => {
+  const job: OutputJob<number> = async (out, file) => {
     const document = standsAlone ? undefined : formatSink(out);
     const each = failingAlone((name, to, log) => dumpOne(name, to, log, document));
     const status = several
       ? await worstOf(eachResult(inputs, threads, logLevel, out, interrupt, each), new Log(logLevel))
       : await dumpOne(inputs[0], out, new Log(logLevel), document);
-    document?.end();
+    // What other threads have found shows only in the output.
+    const isKept = !hasRecords && (document !== undefined || out.size === 0) && file.keepOlder(status > 0);
+    if (isKept) new Log(logLevel).say('warn', `${output} is left as it was.`);
+    else document?.end();
+    for (const _ of document?.rest?.() ?? []) await turnIfDue();
     return status;
   };
   return withOutput(output, [...inputs, ...(flags.define ?? [])], job, live);

@@ -2,7 +2,9 @@ import type { Command } from 'commander';
 import { readTelemetry } from '../../import/telemetry.js';
 import { withOutput } from '../../io/output.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
+import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
+import { formatOf } from '../formats.js';
 import { Log, type LogLevel } from '../log.js';
 import { logLevelOption, outputOption } from '../options.js';
 import { Input } from '../read.js';
@@ -26,15 +28,16 @@ export function register(program: Command): void {
     .addOption(defineOption())
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
-    .action(encode);
+    .action((name, flags) => encode(oneInput(name), flags));
 }
 
 async function encode(name: string, { output, logLevel, define }: EncodeFlags): Promise<void> {
   if (name === '-' && process.stdin.isTTY) throw new Failure('encode needs a file, or telemetry on standard input.');
   if ((output ?? '-') === '-' && process.stdout.isTTY) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
+  formatOf({ output, logLevel }, ['klv']);
   const sets = await setsFor({ define });
   const log = new Log(logLevel);
-  const input = new Input(name, { log });
+  const input = new Input(name, { log, keepText: true });
   await withOutput(output, [name], async (out) => {
     // What is encoded goes out before more is awaited, so that a live pipe is not held up.
     async function* flushing() {
@@ -46,7 +49,7 @@ async function encode(name: string, { output, logLevel, define }: EncodeFlags): 
     let count = 0;
     await input
       .read(async () => {
-        for await (const { bytes } of readTelemetry(flushing(), { sets, warn: input.warn })) {
+        for await (const { bytes } of readTelemetry(flushing(), { sets, warn: input.warn, isCut: input.isCut })) {
           out.bytes(bytes);
           count++;
         }

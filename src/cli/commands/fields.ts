@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { suggest } from '../../base/suggest.js';
 import { plainName } from '../../base/text.js';
 import { withOutput } from '../../io/output.js';
-import type { Item, SetDefinition } from '../../klv/set.js';
+import { type Item, type SetDefinition, withRevisions } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { Failure } from '../failure.js';
 
@@ -23,7 +23,7 @@ export function register(program: Command): void {
 function fieldTable(word: string, sets: readonly SetDefinition[]): string {
   const all = [
     ...new Map(
-      sets
+      withRevisions(sets)
         .flatMap(rowsOf)
         .reverse()
         .map((row) => [row[0] + row[2], row]),

@@ -5,14 +5,15 @@ import type { Demuxer } from '../../transport/demuxer.js';
 import { declaresKlv } from '../../transport/stream-types.js';
 import { NULL_PID } from '../../transport/sync.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
+import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
 import { loadTelemetry } from '../inject-telemetry.js';
 import { Log, type LogLevel } from '../log.js';
-import { logLevelOption, outputOption, programOption } from '../options.js';
-import { scan } from '../read.js';
+import { flowOption, logLevelOption, outputOption, programOption } from '../options.js';
+import { type LiveFlags, scan } from '../read.js';
 import { survey } from '../survey.js';
 
-interface InjectFlags extends DefineFlags {
+interface InjectFlags extends DefineFlags, Pick<LiveFlags, 'flow'> {
   replace?: boolean;
   async?: boolean;
   strip?: boolean;
@@ -37,18 +38,19 @@ export function register(program: Command): void {
     .option('--async', 'write asynchronous carriage, which has no PTS')
     .addOption(new Option('--strip', 'remove the KLV and add none').conflicts(['replace', 'async']))
     .addOption(programOption())
+    .addOption(flowOption())
     .addOption(defineOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
-    .action(inject);
+    .action((video, telemetry, flags) => inject(oneInput(video), telemetry && oneInput(telemetry), flags));
 }
 
 async function inject(video: string, telemetry: string | undefined, flags: InjectFlags): Promise<void> {
   if ((telemetry === undefined) !== Boolean(flags.strip))
     throw new Failure('give either the telemetry to inject, or --strip.');
   const log = new Log(flags.logLevel);
-  const demuxer = await survey(video, flags.output);
+  const demuxer = await survey(video, flags);
   const streams = [...demuxer.streams.values()].filter(({ program }) => flags.program?.includes(program ?? -1) ?? true);
   const klv = streams.filter((stream) => stream.carriage.packets > 0 || declaresKlv(stream));
   let add: RemuxPlan['add'];
@@ -80,7 +82,7 @@ async function inject(video: string, telemetry: string | undefined, flags: Injec
     const remuxer = new Remuxer({ remove, pmtPids: new Set(changed.map(({ pmtPid }) => pmtPid)), add }, (bytes) =>
       out.bytes(bytes),
     );
-    await scan(video, { observer: remuxer }, { log });
+    await scan(video, { observer: remuxer }, { log, flow: flags.flow });
     const late = remuxer.end();
     log.summary(video);
     if (late > 0) log.say('warn', `${late} packets are later than the video's end, and are written behind it`);

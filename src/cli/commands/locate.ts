@@ -1,15 +1,17 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Moment } from '../../base/time.js';
+import { displayName } from '../../io/names.js';
 import { withOutput } from '../../io/output.js';
-import { displayName } from '../../io/reader.js';
 import { Locator } from '../../video/locator.js';
+import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
+import { formatOf } from '../formats.js';
 import { Log, type LogLevel } from '../log.js';
-import { logLevelOption, momentArgument, outputOption, programOption } from '../options.js';
-import { scan } from '../read.js';
+import { flowOption, logLevelOption, momentArgument, oneProgramOption, outputOption } from '../options.js';
+import { type LiveFlags, scan } from '../read.js';
 import { secondsOf } from '../survey.js';
 
-interface LocateFlags {
+interface LocateFlags extends Pick<LiveFlags, 'flow'> {
   time?: Moment;
   pts?: number;
   frame?: number;
@@ -33,11 +35,12 @@ export function register(program: Command): void {
     .option('--pts <ticks>', 'a PTS at 90 kHz', whole)
     .option('--frame <number>', 'a frame in display order, from 0', whole)
     .option('--offset <byte>', 'a byte offset', whole)
-    .addOption(programOption())
+    .addOption(oneProgramOption())
+    .addOption(flowOption())
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', '\nExample:\n  klvdump locate flight.ts --time 1:30 | jq .previousKeyFrame.offset')
-    .action(locate);
+    .action((name, flags) => locate(oneInput(name), flags));
 }
 
 async function locate(file: string, flags: LocateFlags): Promise<void> {
@@ -45,10 +48,11 @@ async function locate(file: string, flags: LocateFlags): Promise<void> {
   if ([time, pts, frame, offset].filter((value) => value !== undefined).length !== 1) {
     throw new Failure('give one of --time, --pts, --frame and --offset.');
   }
+  formatOf(flags, ['json']);
   const exact = pts !== undefined ? { pts } : frame !== undefined ? { frame } : { offset: offset ?? 0 };
-  const locator = new Locator(time ? { time: await secondsOf(time, file, flags.program) } : exact, flags.program?.[0]);
+  const locator = new Locator(time ? { time: await secondsOf(time, file, flags) } : exact, flags.program?.[0]);
   const log = new Log(flags.logLevel);
-  const { bytesRead } = await scan(file, { observer: locator.observer }, { log });
+  const { bytesRead } = await scan(file, { observer: locator.observer }, { log, flow: flags.flow });
   log.summary(displayName(file));
   const location = locator.result(bytesRead);
   if (!location)

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import { withOutput } from '../../io/output.js';
+import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
 import { addPageOptions, type PageOptions, readFlight, toHtml } from '../flight-page.js';
-import { outputOption } from '../options.js';
+import { formatOf } from '../formats.js';
+import { isLive, outputOption } from '../options.js';
 
 export function register(program: Command): void {
   const command = program
@@ -10,12 +12,19 @@ export function register(program: Command): void {
     .description('write a self-contained HTML page with the map, charts and findings of a flight')
     .argument('<file>', 'a recording, or - for standard input')
     .addOption(outputOption());
-  addPageOptions(command).action(async (name: string, options: PageOptions & { output?: string }) => {
+  addPageOptions(command).action(async (given: string, options: PageOptions & { output?: string }) => {
+    const name = oneInput(given);
+    formatOf(options, ['html']);
     if (options.output === undefined && process.stdout.isTTY) {
       throw new Failure('a report is an HTML page. Name a file for it: -o flight.html');
     }
-    await withOutput(options.output, [name, options.config ?? [], options.define ?? []].flat(), async (out) => {
-      for (const piece of await toHtml((await readFlight(name, options)).data)) out.text(piece);
-    });
+    await withOutput(
+      options.output,
+      [name, options.config ?? [], options.define ?? []].flat(),
+      async (out) => {
+        for (const piece of await toHtml((await readFlight(name, options)).data)) out.text(piece);
+      },
+      isLive([name], options),
+    );
   });
 }

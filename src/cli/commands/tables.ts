@@ -1,7 +1,10 @@
 import { type Command, Option } from 'commander';
-import { logLevelOption, outputOption, pidOption } from '../options.js';
+import { oneInput } from '../each.js';
+import { formatOf, formatOption, type OutputFlags } from '../formats.js';
+import { addLiveOptions, logLevelOption, outputOption, pidOption } from '../options.js';
 import type { TablesOptions } from '../tables-run.js';
 
+const FORMATS = ['jsonl', 'text', 'xml'] as const;
 const EXAMPLES = `
 Examples:
   klvdump tables flight.ts --format text
@@ -9,21 +12,29 @@ Examples:
   klvdump tables --compile tables.xml -o tables.ts`;
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('tables')
     .description('print the PSI, DVB and ATSC tables of a recording, or build them')
     .argument('[file]', 'a recording, or with --compile XML or JSON lines; - is standard input')
-    .addOption(
-      new Option('-f, --format <format>', 'how to print them').choices(['jsonl', 'text', 'xml']).default('jsonl'),
-    )
+    .addOption(formatOption(FORMATS))
     .addOption(new Option('--compile', 'build TS packets from XML or JSON lines').conflicts(['format', 'pid']))
-    .addOption(pidOption())
+    .addOption(pidOption());
+  addLiveOptions(command)
     .addOption(outputOption())
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
-    .action(async (file: string | undefined, options: TablesOptions, command: Command) => {
-      if (file === undefined && process.stdin.isTTY) command.error('error: name a file');
-      const { compileTables, printTables } = await import('../tables-run.js');
-      await (options.compile ? compileTables : printTables)(file ?? '-', options);
-    });
+    .action(
+      async (
+        file: string | undefined,
+        options: Omit<TablesOptions, 'format'> & OutputFlags<TablesOptions['format']>,
+      ) => {
+        if (file === undefined && process.stdin.isTTY) command.error('error: name a file');
+        const { compileTables, printTables } = await import('../tables-run.js');
+        const name = oneInput(file ?? '-');
+        if (options.compile) formatOf<string>(options, ['ts']);
+        await (options.compile
+          ? compileTables(name, options)
+          : printTables(name, { ...options, format: formatOf(options, FORMATS) }));
+      },
+    );
 }

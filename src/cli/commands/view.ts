@@ -5,8 +5,10 @@ import type { Routes } from '../../io/loopback.js';
 import { withOutput } from '../../io/output.js';
 import { readDetail } from '../../report/detail.js';
 import { readChunk, VideoIndex } from '../../report/video-index.js';
-import { Failure, inputFailure } from '../failure.js';
+import { oneInput } from '../each.js';
+import { Failure } from '../failure.js';
 import { addPageOptions, type PageOptions, readFlight, toHtml } from '../flight-page.js';
+import { requireFile } from '../survey.js';
 
 export function register(program: Command): void {
   const command = program
@@ -14,7 +16,7 @@ export function register(program: Command): void {
     .description('play the video in step with the map, in a browser on this computer')
     .argument('<file>', 'a recording')
     .option('--port <number>', 'the port on 127.0.0.1 (default: any free one)', parsePort);
-  addPageOptions(command).action(view);
+  addPageOptions(command).action((name, options) => view(oneInput(name), options));
 }
 
 function parsePort(text: string): number {
@@ -23,7 +25,7 @@ function parsePort(text: string): number {
 }
 
 async function view(name: string, options: PageOptions & { port?: number }): Promise<void> {
-  requireFile(name);
+  requireFile(name, 'the viewer seeks in the recording');
   const { serveOnLoopback } = await import('../../io/loopback.js');
   const server = await serveOnLoopback(options.port ?? 0, await routesFor(name, options)).catch((error) => {
     const cause = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
@@ -37,25 +39,14 @@ async function view(name: string, options: PageOptions & { port?: number }): Pro
   server.closeAllConnections();
 }
 
-function requireFile(name: string): void {
-  try {
-    if (name !== '-' && !name.includes('://') && statSync(name).isFile()) return;
-  } catch (error) {
-    throw inputFailure(name, error);
-  }
-  throw new Failure(`${name}: the viewer seeks, so it needs a file. Name a recording on disk.`);
-}
-
 async function routesFor(name: string, options: PageOptions): Promise<Routes> {
   const { readRange } = await import('../../io/loopback.js');
   const index = new VideoIndex();
   const { size } = statSync(name);
   const { data, collector, scanner } = await readFlight(name, options, (frame) => index.add(frame));
   // Offsets are the file's own only if it was read as it is. It may have grown meanwhile.
-  if (scanner.bytesRead < size || scanner.bytesRead > statSync(name).size) {
-    throw new Failure(
-      `${name}: the viewer cannot seek in a compressed file or a capture. Unpack it, or use klvdump report.`,
-    );
+  if (scanner.container || scanner.bytesRead < size || scanner.bytesRead > statSync(name).size) {
+    throw new Failure(`${name}: the viewer seeks only in a plain file of MPEG-TS or KLV. Use klvdump report.`);
   }
   const page = [...(await toHtml({ ...data, videos: index.describe() }))].join('');
   const packetSize = scanner.demuxer?.packetSize ?? 0;

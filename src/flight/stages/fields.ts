@@ -1,27 +1,52 @@
 import { suggest } from '../../base/suggest.js';
-import type { SetDefinition } from '../../klv/set.js';
+import type { JsonSchema } from '../../base/values.js';
+import type { Codec } from '../../klv/codec.js';
+import { type SetDefinition, withRevisions } from '../../klv/set.js';
 import { BySlot, type Slot } from '../../klv/slot.js';
 import { datalinkIn } from '../../misb/index.js';
 import type { RecordView } from '../record.js';
 
-/** Keys that every record has. Asking for one is no mistake. */
-const RECORD_KEYS = ['pts', 'ptsSource', 'time', 'program', 'pid', 'offset', 'standard', 'checksum'];
+/** The keys of a record. Asking for one is no mistake. */
+const RECORD_KEYS =
+  'pts ptsSource time frame frameTimeStamp program pid offset standard checksum key value special problems raw file'.split(
+    ' ',
+  );
+
+/** What may have members: a set, a pack, or a list of either. */
+type Holder = Pick<Codec<unknown>, 'set' | 'schema'>;
+
+/** Undefined where no table or schema lists them. */
+function membersOf({ set, schema = {} }: Holder): [string, Holder][] | undefined {
+  const own = (schema.items as JsonSchema | undefined) ?? schema;
+  const properties = Object.entries((own.properties ?? {}) as Record<string, JsonSchema>).map(
+    ([name, each]): [string, Holder] => [name, { schema: each }],
+  );
+  const items = withRevisions(set ? [set] : []).flatMap((each) =>
+    Object.entries(each.items).map(([name, { codec }]): [string, Holder] => [name, codec]),
+  );
+  const isOpen =
+    !set && !own.properties && [own.type ?? 'object'].flat().some((type) => type === 'object' || type === 'array');
+  return isOpen ? undefined : [...properties, ...items];
+}
 
 /** The paths of the fields that these words ask for: names, dotted names into nested sets, or ST 0601 tags. */
 export function resolveFields(words: readonly string[], sets: readonly SetDefinition[]): string[][] {
   const datalink = datalinkIn(sets);
   return words.map((word) => {
-    let candidates = sets;
+    let holders: Holder[] = sets.map((set) => ({ set }));
     return word.split('.').map((part, depth) => {
       const tag = /^(?:tag)?(\d+)$/.exec(part)?.[1];
-      const numbered = depth === 0 ? datalink : candidates[0];
+      const numbered = depth === 0 ? datalink : holders[0]?.set;
       const name = tag === undefined ? part : (numbered?.byTag.get(Number(tag))?.name ?? `tag${tag}`);
-      const names = [...candidates.flatMap((set) => Object.keys(set.items)), ...(depth === 0 ? RECORD_KEYS : [])];
-      if (names.length > 0 && !names.includes(name) && !/^(tag\d+|key[\dA-F]{32})$/.test(name)) {
+      const lists = holders.map(membersOf);
+      const members = lists.flatMap((list) => list ?? []);
+      const names = [...members.map(([each]) => each), ...(depth === 0 ? RECORD_KEYS : [])];
+      const isOpen = holders.length === 0 || lists.includes(undefined);
+      if (!isOpen && !names.includes(name) && !/^(tag\d+|key[\dA-F]{32})$/.test(name)) {
         const near = suggest(name, names);
         throw new RangeError(`there is no field "${word}".${near ? ` Did you mean ${near}?` : ''}`);
       }
-      candidates = candidates.flatMap((set) => set.items[name]?.codec?.set ?? []);
+      holders = members.filter(([each]) => each === name).map(([, holder]) => holder);
       return name;
     });
   });
@@ -31,9 +56,17 @@ export function resolveFields(words: readonly string[], sets: readonly SetDefini
 export class FieldChooser {
   private readonly chosen: Slot[] = [];
   /** The rest of each path that leads into the slot. */
-  private readonly inner = new BySlot(({ name }) => pathsInto(name, this.paths));
+  private readonly inner = new BySlot(({ name }) => {
+    this.unmet.delete(name);
+    return pathsInto(name, this.paths);
+  });
 
-  constructor(private readonly paths: readonly string[][]) {}
+  /** The first names of the paths that no record has had so far. */
+  readonly unmet: Set<string>;
+
+  constructor(private readonly paths: readonly string[][]) {
+    this.unmet = new Set(paths.map(([name]) => name).filter((name) => !RECORD_KEYS.includes(name)));
+  }
 
   choose(view: RecordView): RecordView {
     let count = 0;

@@ -3,6 +3,7 @@ import type { RecordSink, RecordView } from '../record.js';
 import { FieldChooser } from './fields.js';
 import { FrameNumbers } from './frames.js';
 import { Merger } from './merge.js';
+import { Outcome } from './outcome.js';
 import { PerFrame, type PerFrameOptions } from './per-frame.js';
 import { RangeFilter, type TimeRange } from './range.js';
 
@@ -22,9 +23,8 @@ export interface StageOptions extends PipelineOptions, PerFrameOptions, TimeRang
  */
 export function throughStages(format: RecordSink, options: StageOptions): Pipeline {
   const { from, to, every, paths, count = Infinity } = options;
-  let left = count;
-  let sink = format;
-  if (count < Infinity) sink = { write: (view) => left-- > 0 && format.write(view), end: () => format.end() };
+  const outcome = new Outcome();
+  let sink: RecordSink = { write: (view) => outcome.records++ < count && format.write(view), end: () => format.end() };
   const chooser = paths && new FieldChooser(paths);
   if (chooser) sink = changing(sink, (view) => chooser.choose(view));
   const range = from || to || every ? new RangeFilter(sink, options) : undefined;
@@ -36,11 +36,23 @@ export function throughStages(format: RecordSink, options: StageOptions): Pipeli
   const records = toRecords(sink, options);
   const numbers = options.frames && !perFrame ? new FrameNumbers(records) : undefined;
   const first = numbers ?? records;
+  const observer = (perFrame ?? numbers)?.observer;
   return {
-    write: (packet) => left > 0 && first.write(packet),
+    write(packet) {
+      if (outcome.records >= count) return;
+      if (outcome.records === 0) outcome.note(packet);
+      first.write(packet);
+    },
     end: () => first.end(),
-    observer: (perFrame ?? numbers)?.observer,
-    done: () => left <= 0 || (range?.done ?? false),
+    observer,
+    done: () => outcome.records >= count || (range?.done ?? false),
+    shortfall() {
+      const isEmpty = outcome.records === 0;
+      const noVideo = 'there is no video in MPEG-TS, and so no frame';
+      if (observer?.isEmpty && (perFrame || !isEmpty)) return { why: noVideo, isEmpty, fails: isEmpty };
+      if (isEmpty) return { why: outcome.explain(options, !range?.done), isEmpty };
+      return chooser?.unmet.size ? { why: `no record has ${[...chooser.unmet].join(' or ')}`, isEmpty } : undefined;
+    },
   };
 }
 

@@ -3,7 +3,7 @@ import { OVERFLOW_COLUMN, withoutEscapes, withoutGuards } from '../../base/cells
 import { suggest } from '../../base/suggest.js';
 import { plainName } from '../../base/text.js';
 import { type SetDefinition, withRevisions } from '../../klv/set.js';
-import { atLine, MAX_RECORD_SIZE, type TelemetryEntry, TelemetryError } from '../telemetry-entry.js';
+import { atLine, type EntryOptions, MAX_RECORD_SIZE, type TelemetryEntry, TelemetryError } from '../telemetry-entry.js';
 import { checkUnit, columnFor, type LogColumn, place } from './log-columns.js';
 import { TypedText } from './typed-text.js';
 
@@ -230,8 +230,7 @@ function named<T>(field: string, action: () => T): T {
 /** The entries of a CSV flight log. Rows without a `standard` column belong to the first of `sets`. */
 export async function* flightLog(
   texts: AsyncIterable<string>,
-  sets: readonly SetDefinition[],
-  warn: (message: string) => void,
+  { sets, warn, isCut }: EntryOptions,
 ): AsyncGenerator<TelemetryEntry> {
   const reader = new RowReader(sets);
   let table: Table | undefined;
@@ -254,5 +253,5 @@ export async function* flightLog(
     }
   }
   for await (const text of texts) yield* entries(reader.push(text));
-  yield* entries(reader.push(undefined));
+  if (!isCut()) yield* entries(reader.push(undefined));
 }

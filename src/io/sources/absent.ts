@@ -2,8 +2,8 @@
 
 function absent(): never {
   throw new TypeError(
-    'a browser cannot read a path, gzip or a playlist: give the bytes of the recording, or the stream of a File or a Response',
+    'a browser cannot read a path, gzip, a playlist or a stored dump: give the bytes of the recording, or the stream of a File or a Response',
   );
 }
 
-export { absent as gunzip, absent as open, absent as readPlaylist };
+export { absent as gunzip, absent as open, absent as readPlaylist, absent as readStored };

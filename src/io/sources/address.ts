@@ -1,10 +1,28 @@
 import { setTimeout } from 'node:timers/promises';
+import type { Chunks } from '../../base/chunks.js';
 import { SourceError } from '../../base/problems.js';
-import { type Chunks, type Endpoint, isNetworkError, type SourceOptions } from '../source.js';
+import { type Endpoint, isNetworkError, MAX_SECONDS, type SourceOptions } from '../source.js';
 import { unwrap } from './unwrap.js';
 
 /** In milliseconds. */
 const RECONNECT_PAUSE = 250;
+
+/** Those of FFmpeg's addresses. The second line's tune a sender or FFmpeg's own buffers, and change nothing here. */
+// biome-ignore format: two lines
+const UDP_OPTIONS = [
+  'localaddr', 'localport', 'localrtpport', 'sources', 'block', 'reuse', 'reuse_socket', 'buffer_size', 'timeout', 'rw_timeout',
+  'fifo_size', 'overrun_nonfatal', 'pkt_size', 'ttl', 'connect', 'broadcast', 'bitrate', 'burst_bits', 'dscp', 'udplite_coverage', 'rtcpport', 'localrtcpport', 'write_to_source',
+];
+const TCP_OPTIONS = [
+  'listen',
+  'timeout',
+  'rw_timeout',
+  'listen_timeout',
+  'recv_buffer_size',
+  'send_buffer_size',
+  'tcp_nodelay',
+  'tcp_mss',
+];
 
 const NETWORK_CAUSES: Record<string, string | undefined> = {
   ECONNREFUSED: 'nothing listens there. Start the sender first, or add --follow to wait for it',
@@ -21,21 +39,30 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
   const scheme = address.slice(0, address.indexOf(':')).toLowerCase();
   try {
     if (scheme === 'udp' || scheme === 'rtp') {
-      yield* (await import('./udp.js')).readUdp(endpointOf(address, ['localaddr', 'sources']), options);
+      yield* (await import('./udp.js')).readUdp(endpointOf(address, UDP_OPTIONS, options), options);
     } else if (scheme === 'tcp') {
       const { readTcp } = await import('./tcp.js');
-      const endpoint = endpointOf(address, ['listen']);
-      yield* reconnecting(() => unwrap(readTcp(endpoint, options), '-', options), options);
+      const endpoint = endpointOf(address, TCP_OPTIONS, options);
+      yield* reconnecting(() => unwrap(readTcp(endpoint, options), { name: '-' }, options), options);
     } else if (scheme === 'http' || scheme === 'https') {
       const { get } = await import('./http.js');
-      if (!URL.canParse(address)) throw new SourceError('this is not a valid address. Check its host and port');
+      if (!URL.canParse(address))
+        throw new SourceError('this is not a valid address. Check its host and port, and percent-encode any password');
+      const home = new URL(address);
       let isWhole = false;
       const connect = async function* () {
-        let { url, chunks, sized: isFile } = await get(new URL(address), options.signal());
-        yield* unwrap(chunks, url.href, options, () => {
-          isFile = true;
-        });
-        isWhole = isFile === true;
+        const { url, chunks, sized = false } = await get(home, { ...options, home });
+        isWhole = sized;
+        yield* unwrap(
+          chunks,
+          {
+            name: url.href,
+            onWrapper: () => {
+              isWhole = true;
+            },
+          },
+          { ...options, home },
+        );
       };
       yield* reconnecting(connect, options, () => isWhole);
     } else {
@@ -54,7 +81,7 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
 
 const networkCause = ({ code = '', message }: NodeJS.ErrnoException) => NETWORK_CAUSES[code] ?? message;
 
-function endpointOf(address: string, parameters: string[]): Endpoint {
+function endpointOf(address: string, parameters: string[], options: SourceOptions): Endpoint {
   const [, scheme, bracketed, plain, port, search] =
     /^(\w+):\/\/@?(?:\[([^\]]+)\]|([^:/?@]*)):(\d+)\/?(\?.*)?$/.exec(address) ?? [];
   if (!scheme || Number(port) > 0xffff) {
@@ -62,7 +89,10 @@ function endpointOf(address: string, parameters: string[]): Endpoint {
   }
   const query = new URLSearchParams(search);
   const unknown = [...query.keys()].find((key) => !parameters.includes(key));
-  if (unknown) throw new SourceError(`"${unknown}" is not known here; ${scheme} takes ${parameters.join(' and ')}`);
+  if (unknown) throw new SourceError(`"${unknown}" is not known here; ${scheme} takes ${parameters.join(', ')}`);
+  const microseconds = Number(query.get('timeout') ?? query.get('rw_timeout'));
+  if (Number.isNaN(microseconds)) throw new SourceError('timeout is to be a number of microseconds');
+  if (microseconds > 0) options.stopAfterSilence(Math.min(microseconds / 1e6, MAX_SECONDS));
   return { host: bracketed ?? plain, port: Number(port), query };
 }
 
@@ -76,16 +106,16 @@ async function* reconnecting(connect: () => Chunks, options: SourceOptions, isWh
         received ||= chunk.length > 0;
         yield chunk;
       }
-      // A file or a playlist that was read to its end would only come again.
-      if (isWhole()) return;
-      if (follow && received) report('restart', 'the sender closed the connection; waiting for it');
+      if (follow && received && !isWhole()) report('restart', 'the sender closed the connection; waiting for it');
     } catch (error) {
       if (!isNetworkError(error) || signal().aborted) throw error;
+      const isRefusal = 'isFinal' in error;
       if (received) report('connection', `the connection broke (${error.message})`);
-      else if (follow && error.syscall !== 'listen') report('waiting', `not connected yet (${error.message})`);
-      else throw error;
+      else if (!follow || error.syscall === 'listen' || (isRefusal && error.isFinal)) throw error;
+      else report(isRefusal ? 'refused' : 'waiting', `not connected yet (${error.message})`);
     }
-    if (!follow) return;
+    // A file or a playlist would only come again.
+    if (!follow || (received && isWhole())) return;
     await setTimeout(RECONNECT_PAUSE, undefined, { signal: signal() });
   }
 }

@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { CHUNK_SIZE, type Chunks, type SourceOptions } from '../source.js';
+import type { Chunks } from '../../base/chunks.js';
+import { CHUNK_SIZE, type SourceOptions } from '../source.js';
 
 /** In milliseconds. Polling works on network shares too, where change events do not. */
 const POLL = 10;

@@ -1,6 +1,8 @@
 import { closeSync, fstatSync, openSync, read, readSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { CHUNK_SIZE, type Chunks, isAddress, type SourceOptions } from '../source.js';
+import type { ByteFile } from '../../base/byte-file.js';
+import type { Chunks } from '../../base/chunks.js';
+import { CHUNK_SIZE, isAddress, type SourceOptions } from '../source.js';
 import { unwrap } from './unwrap.js';
 
 /** Bytes from anywhere. */
@@ -16,9 +18,6 @@ export interface Opened {
 const LARGE = 64 * 2 ** 20;
 /** And from this, larger chunks save more in handovers than their memory costs. */
 const HUGE = 4 * LARGE;
-
-/** Synchronous reads start the soonest, but timers and signals need a turn now and then. */
-const CHUNKS_PER_TURN = 32;
 
 /** Opens a path, an address, or standard input for `-`. Gzip, captures and playlists give the stream inside them. */
 export async function open(source: string | URL, options: SourceOptions): Promise<Opened> {
@@ -43,24 +42,44 @@ export async function open(source: string | URL, options: SourceOptions): Promis
   const input: Opened = {
     size: stats.isFile() && !follows ? stats.size : undefined,
     live: follows || isPipe,
-    chunks: unwrap(chunks, name, options, () => {
-      input.size = undefined;
-    }),
+    chunks: unwrap(
+      chunks,
+      {
+        name,
+        file: stats.isFile() && !follows && !isStdin ? fileAt(fd) : undefined,
+        onWrapper: () => {
+          input.size = undefined;
+        },
+      },
+      options,
+    ),
   };
   return input;
+}
+
+/** An open file, read by offsets. */
+export function fileAt(fd: number): ByteFile {
+  let buffer = new Uint8Array(0);
+  return {
+    seeks: true,
+    async read(offset, length) {
+      if (!(offset >= 0 && offset <= Number.MAX_SAFE_INTEGER)) return new Uint8Array(0);
+      if (buffer.length < length || buffer.length > Math.max(CHUNK_SIZE, 4 * length)) buffer = new Uint8Array(length);
+      return buffer.subarray(0, length > 0 ? readSync(fd, buffer, 0, length, offset) : 0);
+    },
+  };
 }
 
 async function* readChunks(fd: number, isFile: boolean): AsyncGenerator<Uint8Array> {
   const buffer = new Uint8Array(CHUNK_SIZE);
   try {
-    for (let count = 1; ; count++) {
+    for (;;) {
       // A device can block for good, which would keep a signal from its handler.
       const mayBlock = isFile || process.listenerCount('SIGINT') === 0;
       const size = mayBlock ? readNow(fd, buffer) : await readLater(fd, buffer);
       if (size === 0) return;
       if (size > 0) yield buffer.subarray(0, size);
       else await new Promise((resume) => setTimeout(resume, 2));
-      if (count % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
     }
   } finally {
     if (fd !== 0) closeSync(fd);

@@ -1,5 +1,5 @@
 import { Socket } from 'node:net';
-import type { Chunks } from '../source.js';
+import type { Chunks } from '../../base/chunks.js';
 
 const BUFFER_SIZE = 256 * 1024;
 

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { addAbortSignal } from 'node:stream';
-import type { Chunks, Endpoint, SourceOptions } from '../source.js';
+import type { Chunks } from '../../base/chunks.js';
+import type { Endpoint, SourceOptions } from '../source.js';
 
 /** Connects to a sender, or with `?listen` takes one connection from it. */
 export async function* readTcp(endpoint: Endpoint, options: SourceOptions): Chunks {

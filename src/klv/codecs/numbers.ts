@@ -133,6 +133,7 @@ export function float(usual: 4 | 8 = 4): Codec<number> {
       }
       const value =
         length === 2 ? halfFloat(view.getUint16(0)) : length === 4 ? view.getFloat32(0) : view.getFloat64(0);
+      if (length === 4 && context.shortFloats && Number.isFinite(value)) return shortFloat(value);
       return Number.isFinite(value)
         ? value
         : context.special(Number.isNaN(value) ? '+qnan' : value > 0 ? '+inf' : '-inf');
@@ -140,4 +141,13 @@ export function float(usual: 4 | 8 = 4): Codec<number> {
     encode: (value) => write(checkNumber(value, -Infinity, Infinity)),
     encodeSpecial: (name) => (FLOAT_SPECIALS[name] === undefined ? undefined : write(FLOAT_SPECIALS[name])),
   };
+}
+
+/** The number of the fewest digits that is the same 32-bit float. Any six digits name one, and nine always do. */
+export function shortFloat(value: number): number {
+  for (let digits = 6; digits < 9; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === Math.fround(value)) return short;
+  }
+  return Number(value.toPrecision(9));
 }

@@ -49,7 +49,13 @@ function readXml(text: string): SourceSection[] {
     ignorePiTags: true,
     cdataPropName: '#cdata',
   });
-  const [root] = toElement('', parser.parse(text)).children;
+  let nodes: ReturnType<XMLParser['parse']>;
+  try {
+    nodes = parser.parse(text);
+  } catch (error) {
+    throw new LayoutError((error as Error).message.replace(/\.$/, ''));
+  }
+  const [root] = toElement('', nodes).children;
   if (!sameName('tsduck', root?.name)) throw new LayoutError('the root element must be <tsduck>');
   return root.children.flatMap((child, index) => {
     const place = `table ${index + 1}`;

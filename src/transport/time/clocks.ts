@@ -61,9 +61,16 @@ export class Clocks {
     this.replay(false);
   }
 
+  /** As if each clock's next reading were flagged as a discontinuity. */
+  announce(streams: readonly Stream[]): void {
+    for (const { pcr } of streams) if (pcr) pcr.isAnnounced = true;
+    for (const timeline of this.timelines) timeline.announced = true;
+  }
+
   readPcr(stream: Stream, ticks: number, flagged: boolean, offset: number): void {
     stream.pcr ??= this.newPcrTrack(stream.pid);
-    stream.pcr.read(ticks, flagged, offset, this.troubles);
+    stream.pcr.read(ticks, flagged || stream.pcr.isAnnounced, offset, this.troubles);
+    stream.pcr.isAnnounced = false;
     const { step, isBack } = stream.pcr;
     this.observer.pcr?.(stream.pid, ticks, step / TICKS_PER_SECOND, offset);
     if (this.waits(stream))

@@ -13,6 +13,8 @@ export class PcrTrack {
   step = 0;
   /** Whether it lies behind the one before. */
   isBack = false;
+  /** Whether a discontinuity before the next has been announced outside the stream. */
+  isAnnounced = false;
   private last = Number.NaN;
   private troubles = 0;
   private suspect: { ticks: number; flagged: boolean; offset: number } | undefined = undefined;

@@ -46,7 +46,8 @@ export class Timeline implements Guide, Witnesses {
   /** The last PTS of a frame that was believed. */
   private shownPts = Number.NaN;
   private rivals = 0;
-  private announced = false;
+  /** Whether a discontinuity comes before the next reading. */
+  announced = false;
   private pcr = Number.NaN;
   private pcrElapsed = 0;
   /** Ticks of stream so far, by the lead's readings before they are judged. */

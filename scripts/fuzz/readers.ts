@@ -1,0 +1,61 @@
+// Targets that read a whole input: containers, and the text that people give.
+import assert from 'node:assert/strict';
+import { LayoutError } from '../../src/base/bits.js';
+import { concat, fromHex } from '../../src/base/bytes.js';
+import { InputError } from '../../src/flight/recognise.js';
+import { readTelemetry } from '../../src/import/telemetry.js';
+import { TelemetryError } from '../../src/import/telemetry-entry.js';
+import { diff, readKlv } from '../../src/index.js';
+import { TableCompiler } from '../../src/psi/tables/compiler.js';
+import { readTables } from '../../src/psi/text/input.js';
+import { DEMO, klvdump } from '../../test/support/command.js';
+import { emsg, fragment, INIT, movie } from '../../test/support/mp4.js';
+import { listPackets } from '../../test/support/recording.js';
+import { mutate, pick, type Random } from './mutate.js';
+
+const packets = listPackets({ seconds: 0.2 }).map((packet) => packet.subarray(0, 60));
+const containers = [
+  movie(packets),
+  movie(packets, { tablesFirst: true, edit: [5, -1, 0, 9, 0, 0] }),
+  concat([INIT, emsg(0, 1, packets[0]), emsg(1, 1, packets[1]), fragment(1, 0, [packets[0]]), fragment(2, 0, packets)]),
+  concat([fromHex('1A45DFA3'), ...listPackets({ seconds: 0.2 })]),
+];
+const dumps = ['jsonl', 'csv', 'libmisb'].map((format) => klvdump([DEMO, '--count', '2', '--format', format]).bytes);
+const tables = ['xml', 'jsonl'].map((format) => klvdump(['tables', DEMO, '--format', format]).bytes);
+
+async function* inTwo(bytes: Uint8Array, random: Random) {
+  const cut = random(bytes.length);
+  yield* [bytes.subarray(0, cut), bytes.subarray(cut)];
+}
+
+/** A refusal must be one of these, and in words of our own. */
+async function refusing(refusals: (new (...args: never[]) => Error)[], action: () => unknown): Promise<void> {
+  try {
+    await action();
+  } catch (error) {
+    if (!refusals.some((refusal) => error instanceof refusal)) throw error;
+    assert.doesNotMatch((error as Error).message, /Cannot (read|set|create|use)|is not (a function|iterable)/);
+  }
+}
+
+async function drain(values: AsyncIterable<unknown>): Promise<void> {
+  for await (const _ of values);
+}
+
+export const READERS: Record<string, (random: Random) => Promise<void>> = {
+  containers(random) {
+    const bytes = mutate(pick(containers, random), random);
+    return refusing([InputError], () => drain(readKlv(random(2) ? bytes : inTwo(bytes, random))));
+  },
+  async dumps(random) {
+    const bytes = mutate(pick(dumps, random), random);
+    const refusals = [InputError, TelemetryError];
+    await refusing(refusals, () => drain(readTelemetry(inTwo(bytes, random))));
+    await refusing(refusals, () => (random(2) ? drain(readKlv(bytes)) : diff(bytes, dumps[0])));
+  },
+  tables: (random) =>
+    refusing([LayoutError], () => {
+      const compiler = new TableCompiler();
+      for (const { section } of readTables(mutate(pick(tables, random), random))) compiler.packets(section);
+    }),
+};
