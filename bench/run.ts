@@ -33,6 +33,7 @@ const JOBS = [
   `F --from ${600 * scale}`,
   'F --format klv',
   'F --merge',
+  'F --sees 46.8,8.2',
   'check F',
   'info F',
   'F --format csv',

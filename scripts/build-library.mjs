@@ -1,7 +1,9 @@
 // Builds the library twice, each with its types: as modules in dist/lib/, and for `require` in dist/cjs/.
+
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { unusedModules } from './bundle.mjs';
 
 const IMPORTS_A_PACKAGE = /(from |import\()'(?!\.|node:)/;
 const ourOwn = {
@@ -27,7 +29,8 @@ export async function buildLibrary() {
     format: 'esm',
     platform: 'neutral',
     mainFields: ['module', 'main'],
-    plugins: [ourOwn],
+    external: ['node:*'],
+    plugins: [ourOwn, unusedModules],
     logLevel: 'warning',
   });
   // Whatever settings a user compiles with, these types need those of today's language.

@@ -1,17 +1,19 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { buildGeoid, GEOID_PACKAGE } from './build-geoid.mjs';
 import { buildLibrary } from './build-library.mjs';
 import { PAGE_PACKAGES } from './build-page.mjs';
 import { bundleCommand } from './bundle.mjs';
 
 // A command reads and compiles only what it runs. So the plain dump, the dump with options, the other commands,
-// the page, and each large package that few commands need are bundles of their own.
+// the page, the geoid, and each large package that few commands need are bundles of their own.
 const ENTRIES = {
   main: 'src/cli/main.ts',
   'dump-only': 'src/cli/dump-only.ts',
   program: 'src/cli/program.ts',
   'page-assets': 'src/cli/page-assets.ts',
+  egm96: 'src/geo/egm96.ts',
 };
-const PACKAGES = ['ajv', 'm3u8-parser', 'csv-parse/sync', 'fast-xml-parser', '@streamparser/json'];
+const PACKAGES = ['ajv', 'm3u8-parser', 'csv-parse/sync', 'fast-xml-parser', '@streamparser/json', 'geotiff'];
 const bundleOf = (name) => name.replace(/\W+/g, '-').replace(/^-/, '');
 const bundlesApart = {
   name: 'bundles-apart',
@@ -39,6 +41,7 @@ function notice(folder) {
   return `== ${name} ${version} (${license}) ==\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8') : ''}\n`;
 }
 
+buildGeoid();
 rmSync('dist', { recursive: true, force: true });
 const folders = await bundleCommand({
   entryPoints: { ...ENTRIES, ...Object.fromEntries(PACKAGES.map((name) => [bundleOf(name), name])) },
@@ -55,7 +58,7 @@ for (const file of readdirSync('dist')) {
   );
   writeFileSync(`dist/${file}`, `(function (require, module, exports) {${code}\n})`);
 }
-const bundled = [...folders, ...PAGE_PACKAGES.map((name) => `node_modules/${name}`)];
+const bundled = [...folders, ...[...PAGE_PACKAGES, GEOID_PACKAGE].map((name) => `node_modules/${name}`)];
 const notices = [...new Set(bundled.map(notice))].sort();
 writeFileSync(
   'dist/NOTICES.txt',

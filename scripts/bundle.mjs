@@ -3,15 +3,21 @@ import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { buildPage } from './build-page.mjs';
 
-// Commander can start other programs, and Chalk can guess what a terminal shows. We ask for neither, and the modules
-// of Node that they would load take longer than a short dump.
-const unusedModules = {
+// Commander can start other programs, Chalk can guess what a terminal shows, and geotiff can download and start
+// threads. We ask for none of it, and the modules of Node that they would load take longer than a short dump.
+const UNUSED = {
+  commander: /^node:child_process$/,
+  chalk: /^#supports-color$/,
+  geotiff: /^(web-worker|fs|https?|url)$/,
+};
+export const unusedModules = {
   name: 'unused-modules',
   setup(bundler) {
-    const isUnused = ({ path, importer }) => path === '#supports-color' || importer.includes('commander');
-    bundler.onResolve({ filter: /^(node:child_process|#supports-color)$/ }, (found) =>
-      isUnused(found) ? { path: found.path, namespace: 'unused' } : undefined,
-    );
+    for (const [name, filter] of Object.entries(UNUSED)) {
+      bundler.onResolve({ filter }, ({ path, importer }) =>
+        importer.includes(name) ? { path, namespace: 'unused' } : undefined,
+      );
+    }
     bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'export default {};' }));
   },
 };

@@ -24,8 +24,8 @@ if (process.argv.length === 2) {
     // Bytecode is taken only under the flags that it was kept with, and some commands change this one.
     require('node:v8').setFlagsFromString('--heap-growing-percent=0');
     for (const [path, script] of Object.entries(scripts)) {
-      // The page is one string, which has no bytecode.
-      if (!path.includes('page-assets')) writeFileSync(`${path}.cache`, script.createCachedData());
+      // The page and the geoid are strings, which have no bytecode.
+      if (!/page-assets|egm96/.test(path)) writeFileSync(`${path}.cache`, script.createCachedData());
     }
   });
 }

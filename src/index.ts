@@ -4,8 +4,18 @@ export type { FileReport, Finding } from './check/findings.js';
 export { KlvDemuxer, type ReadOptions } from './flight/klv-demuxer.js';
 export { InputError } from './flight/recognise.js';
 export type { Fields, KlvRecord } from './flight/record.js';
+export type { Camera, GroundPoint, Pixel } from './geo/pixels.js';
 export type { DiffOptions, DiffReport } from './io/compare.js';
-export { check, diff, type FoundSection, locate, readKlv, readSections } from './io/library.js';
+export {
+  type CameraOptions,
+  cameraOf,
+  check,
+  diff,
+  type FoundSection,
+  locate,
+  readKlv,
+  readSections,
+} from './io/library.js';
 export type { KlvSource } from './io/reader.js';
 export type { Codec, DecodeContext, EncodeContext } from './klv/codec.js';
 export * as codecs from './klv/codecs/index.js';

@@ -1,16 +1,23 @@
 // Targets that read a whole input: containers, and the text that people give.
+
 import assert from 'node:assert/strict';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { LayoutError } from '../../src/base/bits.js';
 import { concat, fromHex } from '../../src/base/bytes.js';
 import { InputError } from '../../src/flight/recognise.js';
 import { readTelemetry } from '../../src/import/telemetry.js';
 import { TelemetryError } from '../../src/import/telemetry-entry.js';
-import { diff, readKlv } from '../../src/index.js';
+import { cameraOf, diff, readKlv } from '../../src/index.js';
+import { TerrainError } from '../../src/io/terrain/file.js';
 import { TableCompiler } from '../../src/psi/tables/compiler.js';
 import { readTables } from '../../src/psi/text/input.js';
 import { DEMO, klvdump } from '../../test/support/command.js';
 import { emsg, fragment, INIT, movie } from '../../test/support/mp4.js';
 import { listPackets } from '../../test/support/recording.js';
+import { dted, geoTiff } from '../../test/support/terrain.js';
+import { fieldsAt } from '../simulate/orbit.js';
 import { mutate, pick, type Random } from './mutate.js';
 
 const packets = listPackets({ seconds: 0.2 }).map((packet) => packet.subarray(0, 60));
@@ -22,6 +29,11 @@ const containers = [
 ];
 const dumps = ['jsonl', 'csv', 'libmisb'].map((format) => klvdump([DEMO, '--count', '2', '--format', format]).bytes);
 const tables = ['xml', 'jsonl'].map((format) => klvdump(['tables', DEMO, '--format', format]).bytes);
+
+const terrains = [dted(() => 600, 5), geoTiff(() => 600)];
+const folder = mkdtempSync(join(tmpdir(), 'klvdump-'));
+process.once('exit', () => rmSync(folder, { recursive: true }));
+let terrainsRead = 0;
 
 async function* inTwo(bytes: Uint8Array, random: Random) {
   const cut = random(bytes.length);
@@ -52,6 +64,15 @@ export const READERS: Record<string, (random: Random) => Promise<void>> = {
     const refusals = [InputError, TelemetryError];
     await refusing(refusals, () => drain(readTelemetry(inTwo(bytes, random))));
     await refusing(refusals, () => (random(2) ? drain(readKlv(bytes)) : diff(bytes, dumps[0])));
+  },
+  terrain(random) {
+    // The library keeps the terrain that it read last, by its name.
+    const ground = join(folder, String(terrainsRead++));
+    writeFileSync(ground, mutate(pick(terrains, random), random));
+    const fields = { ...fieldsAt(random(90)), sensorLatitude: 46.01, sensorLongitude: 8.01 };
+    return refusing([TerrainError], async () =>
+      (await cameraOf(fields, { width: 4, height: 3, ground })).footprint(),
+    ).finally(() => rmSync(ground));
   },
   tables: (random) =>
     refusing([LayoutError], () => {

@@ -1,4 +1,5 @@
 // Each target feeds one mutated input to a parser, and throws on anything but a result or that parser's own refusal.
+
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { concat, fromHex, toHex } from '../../src/base/bytes.js';
@@ -18,6 +19,7 @@ import { Scanner, type ScannerOptions } from '../../src/flight/scanner.js';
 import { Merger } from '../../src/flight/stages/merge.js';
 import { parseDefinitions } from '../../src/import/set-definition.js';
 import { InfoCollector } from '../../src/info/collector.js';
+import { loadEarth } from '../../src/io/earth.js';
 import { bigEndian, encodeBerLength, valueStartAt } from '../../src/klv/ber.js';
 import { FlowReader } from '../../src/net/flows.js';
 import { parsePlaylist } from '../../src/net/playlist.js';
@@ -51,6 +53,7 @@ function scan(bytes: Uint8Array, options: ScannerOptions, cut = 0): Scanner {
   return scanner;
 }
 
+const earth = await loadEarth();
 let line = '';
 const out = new Output((bytes) => {
   line += Buffer.from(bytes).toString();
@@ -62,7 +65,7 @@ function dump(bytes: Uint8Array, random: Random): string[] {
   const lines = new JsonLines(out);
   const rows = new Rows({ round: true, raw: true });
   const merger = new Merger();
-  const map = new FeatureBuilder(toJson, { estimate: true, warn() {} });
+  const map = new FeatureBuilder(toJson, { earth, estimate: true, warn() {} });
   const observer = new FrameReader(() => {});
   const onPacket: ScannerOptions['onPacket'] = (packet) => {
     const view = merger.merge(rows.read(packet));

@@ -2,7 +2,8 @@
 
 import { isoTime } from '../../src/base/time.js';
 import type { Fields } from '../../src/flight/record.js';
-import { displaced, RADIANS, turned, type Vector } from '../../src/geo/geodesy.js';
+import { RADIANS, turned, type Vector } from '../../src/geo/geodesy.js';
+import { displaced } from './flat.js';
 
 const CENTER = [46.8, 8.2] as const;
 const GROUND = 600;

@@ -1,9 +1,12 @@
-import { Command, CommanderError } from 'commander';
+import { Command, CommanderError, Help } from 'commander';
 import { run } from './failure.js';
 import { Log, writeError } from './log.js';
 
 /** The build puts the package's version here. */
 declare const VERSION: string;
+
+/** Explanations begin in the same column in every command's help, so that scripts which read it find the flags. */
+const MIN_HELP_COLUMN = 27;
 
 /** Parses the arguments, and runs the one of these commands that they ask for. */
 export function runCommandLine(commands: ((program: Command) => void)[], args: string[]): Promise<void> {
@@ -13,6 +16,11 @@ export function runCommandLine(commands: ((program: Command) => void)[], args: s
     .enablePositionalOptions()
     .showHelpAfterError('(--help shows the options, with examples)')
     .configureOutput({ outputError: (message) => writeError(`klvdump: ${message}`) })
+    .configureHelp({
+      padWidth(command, helper) {
+        return Math.max(MIN_HELP_COLUMN, Help.prototype.padWidth.call(this, command, helper));
+      },
+    })
     .exitOverride();
   for (const register of commands) register(program);
   if (program.commands.length > 0) program.helpCommand('help [command]', "show a command's options, with examples");

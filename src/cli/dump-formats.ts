@@ -11,34 +11,44 @@ import { type MapFormat, mapSink } from '../export/map.js';
 import { readableText } from '../export/text.js';
 import { subtitles } from '../export/vtt.js';
 import type { RecordSink } from '../flight/record.js';
+import type { LatitudeLongitude } from '../geo/geometry.js';
+import type { Earth } from '../geo/ground.js';
 import { fileSpool } from '../io/spool.js';
 import type { SetDefinition } from '../klv/set.js';
 import { colourFor } from './colour.js';
 import { Failure } from './failure.js';
 import { formatOf, formatOption, type OutputFlags } from './formats.js';
+import { earthFor, type GroundFlags, groundOption } from './ground.js';
 import { Log } from './log.js';
 
-export interface FormatFlags extends OutputFlags {
+export interface FormatFlags extends OutputFlags, GroundFlags {
+  sees?: LatitudeLongitude;
   footprints?: 'estimate';
   fields?: string[];
   numeric?: boolean;
 }
 
-type Format = (out: Output, flags: FormatFlags, sets: readonly SetDefinition[]) => RecordSink;
+/** What a format may need beside the flags. */
+export interface FormatContext {
+  sets: readonly SetDefinition[];
+  earth: Earth | undefined;
+}
+
+type Format = (out: Output, flags: FormatFlags, context: FormatContext) => RecordSink;
 
 const map =
   (format: MapFormat): Format =>
-  (out, { footprints, logLevel }) =>
-    mapSink(format, out, {
-      estimate: footprints === 'estimate',
-      warn: (message) => new Log(logLevel).say('warn', message),
-    });
+  (out, { footprints, ground, sees, logLevel }, { earth }) => {
+    const estimate = [footprints, ground, sees].some((flag) => flag !== undefined);
+    const warn = (message: string) => new Log(logLevel).say('warn', message);
+    return mapSink(format, out, { earth: earth as Earth, estimate, warn }, fileSpool);
+  };
+
+const MAPS = { geojson: map(geoJson), kml: map(kml), gpx: map(gpx) };
 
 /** Formats that show the state in force, so that it is merged before any record is left out. */
 const VIEWS: Record<string, Format> = {
-  geojson: map(geoJson),
-  kml: map(kml),
-  gpx: map(gpx),
+  ...MAPS,
   vtt: (out, { fields }) => subtitles(out, fields !== undefined),
 };
 
@@ -48,7 +58,7 @@ export const RECORD_FORMATS: Record<string, Format> = {
   text: (out, { output }) => readableText(out, colourFor(output)),
   csv: (out) => new CsvTable(out, fileSpool()),
   ...VIEWS,
-  libmisb: (out, _, sets) => libmisbSink(out, sets),
+  libmisb: (out, _, { sets }) => libmisbSink(out, sets),
   klv: barePackets,
 };
 
@@ -56,17 +66,23 @@ const FORMATS = Object.keys(RECORD_FORMATS);
 
 export const showsState = (format: string) => format in VIEWS;
 
+/** The geoid and the ground, where anything is to be placed on them. */
+export const earthIfNeeded = (format: string, flags: FormatFlags) =>
+  format in MAPS || flags.sees ? earthFor(flags) : undefined;
+
 export function addFormatOptions(command: Command): void {
   command
     .addOption(formatOption(FORMATS))
     .addOption(
       new Option('--footprints <how>', 'on maps, project missing corners from the angles').choices(['estimate']),
-    );
+    )
+    .addOption(groundOption());
 }
 
 /** The formats on which a flag has an effect, where that is not all. */
 const USED_BY: Record<string, string[]> = {
   footprints: ['geojson', 'kml'],
+  ground: ['geojson', 'kml'],
   raw: ['jsonl', 'text', 'csv'],
   frames: ['jsonl', 'text', 'csv'],
 };
@@ -76,8 +92,10 @@ export function dumpFormatOf(flags: FormatFlags): string {
   if (flags.numeric && showsState(chosen))
     throw new Failure(`--numeric does not go with ${chosen}, which has its own form for times.`);
   for (const [flag, formats] of Object.entries(USED_BY)) {
-    if (flag in flags && chosen !== 'klv' && !formats.includes(chosen))
-      new Log(flags.logLevel).say('warn', `--${flag} has no effect on ${chosen}, only on ${formats.join(', ')}.`);
+    const servesSees = flag === 'ground' || flag === 'footprints';
+    if (!(flag in flags) || formats.includes(chosen) || (servesSees ? flags.sees : chosen === 'klv')) continue;
+    const users = `${formats.join(', ')}${servesSees ? ' and --sees' : ''}`;
+    new Log(flags.logLevel).say('warn', `--${flag} has no effect on ${chosen}, only on ${users}.`);
   }
   return chosen;
 }

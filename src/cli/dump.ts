@@ -51,6 +51,8 @@ export async function dump(name: string, options: DumpOptions, pipelineFor: Pipe
   }
   const { why, isEmpty, fails } = pipeline.shortfall?.() ?? {};
   if (why) log.say(fails ? 'error' : 'warn', `${shownName}: ${why}.`);
+  const summary = pipeline.summary?.();
+  if (summary) log.tell(`${shownName}: ${summary}`);
   if (!isEmpty) options.onRecords?.();
   if (fails) return 1;
   log.say('info', `${shownName}: ${count} KLV packets in ${scanner.bytesRead} bytes of ${scanner.description}`);

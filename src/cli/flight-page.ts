@@ -8,15 +8,17 @@ import { MAX_STREAMS, PageCollector } from '../report/collector.js';
 import { renderPage, tileSource } from '../report/html.js';
 import type { PageData } from '../report/model.js';
 import { joinObservers, type Observer } from '../transport/observer.js';
+import { PictureSizes } from '../video/picture-size.js';
 import { loadConfig } from './check-config.js';
 import { type DefineFlags, defineOption, setsFor } from './define.js';
 import { Failure } from './failure.js';
+import { earthFor, type GroundFlags, groundOption } from './ground.js';
 import { keepHeapSmall } from './heap.js';
 import { Log, type LogLevel } from './log.js';
 import { addLiveOptions, logLevelOption, pidOption, programOption } from './options.js';
 import { type LiveFlags, scan } from './read.js';
 
-export interface PageOptions extends DefineFlags, LiveFlags {
+export interface PageOptions extends DefineFlags, LiveFlags, GroundFlags {
   pid?: number[];
   program?: number[];
   tiles?: string;
@@ -29,6 +31,7 @@ export function addPageOptions(command: Command): Command {
   return addLiveOptions(command)
     .option('--tiles <url>', 'a basemap, as https://HOST/{z}/{x}/{y}.png; its server learns the place', parseTiles)
     .option('--config <file>', "check's configuration, for the findings")
+    .addOption(groundOption())
     .addOption(defineOption())
     .addOption(pidOption())
     .addOption(programOption())
@@ -46,19 +49,24 @@ export async function readFlight(name: string, options: PageOptions, onFrame?: O
   const log = new Log(options.logLevel);
   const select = selectStreams(options.pid, options.program);
   const sets = await setsFor(options);
-  const collector = new PageCollector(sets);
+  const collector = new PageCollector(sets, await earthFor(options));
+  const pictures = new PictureSizes();
   const { config } = await loadConfig({ config: options.config });
   const checker = new Checker(config, { file: name, select, sets, onRecord: (view) => collector.add(view) });
   const listeners: ScannerOptions = {
     select,
     sets,
-    onPacket: checker.onPacket,
+    onPacket(packet) {
+      packet.picture = pictures.of(packet.program);
+      checker.onPacket(packet);
+    },
     onNotice(notice) {
       checker.onNotice(notice);
       log.count(notice);
     },
     observer: joinObservers(
       checker.observer,
+      pictures,
       { frame: ({ stream, time }) => collector.addFrame(stream.program, time) },
       { frame: onFrame },
     ),
@@ -79,6 +87,8 @@ export async function readFlight(name: string, options: PageOptions, onFrame?: O
     );
   }
   const data = { ...collector.finish(basename(displayName(name)), checker.finish(scanner)), tiles: options.tiles };
+  if (options.ground !== undefined)
+    for (const line of collector.streams.flatMap(({ lacks }) => lacks.lines())) log.say('warn', `${line}.`);
   return { data, collector, scanner };
 }
 

@@ -37,7 +37,12 @@ export class Log {
   }
 
   say(level: keyof typeof LABELS, message: string): void {
-    if (this.shows(level)) this.write(`klvdump: ${LABELS[level]}: ${message.split('\n').map(printable).join('\n')}\n`);
+    if (this.shows(level)) this.print(`${LABELS[level]}: ${message}`);
+  }
+
+  /** What is no fault, but is wanted at the usual level. */
+  tell(message: string): void {
+    if (this.shows('warn')) this.print(message);
   }
 
   /** True for the first notice of its kind. */
@@ -57,6 +62,10 @@ export class Log {
       this.say(first.level, `${name ? `${name}: ` : ''}${describe(first, count)}`);
     }
     this.kinds.clear();
+  }
+
+  private print(message: string): void {
+    this.write(`klvdump: ${message.split('\n').map(printable).join('\n')}\n`);
   }
 }
 

@@ -1,9 +1,11 @@
+import { GapFinder } from '../base/gaps.js';
 import { plural } from '../base/text.js';
-import { GAP } from '../base/time.js';
-import type { KlvRecord } from '../flight/record.js';
-import { type RecordSink, type RecordView, slotNamed, vmtiIn } from '../flight/record.js';
-import { estimateFootprint, footprintOf, frameCenterOf, type Position, sensorOf, targetsOf } from '../geo/geometry.js';
-import { AT, Pose } from '../geo/pose.js';
+import { type KlvRecord, type RecordSink, type RecordView, slotNamed } from '../flight/record.js';
+import { Scene } from '../flight/scene.js';
+import { frameCenterOf, type Position, sensorOf } from '../geo/geometry.js';
+import type { Earth } from '../geo/ground.js';
+import { isLack, LACKS, LackCounts } from '../geo/lacks.js';
+import { AT } from '../geo/pose.js';
 import { latitudeAt, ringsOf } from '../geo/rings.js';
 import { TrackJudge } from '../geo/spikes.js';
 
@@ -12,7 +14,7 @@ const MAX_POINTS = 20_000;
 
 export interface When {
   time: number | null;
-  /** The precision time stamp. */
+  /** The precision time stamp. It has nothing to escape. */
   timeStamp: string | null;
 }
 
@@ -22,7 +24,7 @@ export type Feature = Pick<KlvRecord, 'pid' | 'file'> &
   (
     | { kind: 'sensor-track' | 'frame-center-track'; points: TrackPoint[] }
     | ({ kind: 'footprint'; rings: Position[][]; estimated: boolean } & When)
-    | { kind: 'target'; id: number; point: TrackPoint }
+    | { kind: 'target'; id: number; point: TrackPoint; estimated: boolean }
   );
 
 type TrackFeature = Extract<Feature, { points: TrackPoint[] }>;
@@ -36,10 +38,20 @@ interface Sighting {
   shapes: Feature[];
 }
 
+/** What one stream's sightings pass on their way to its two tracks. */
+interface MapStream {
+  judge: TrackJudge<Sighting>;
+  gaps: GapFinder<TrackPoint>[];
+}
+
 const MAX_MAP_STREAMS = 16;
 
 export interface FeatureOptions {
+  earth: Earth;
+  /** Whether to project the corners that are not sent. */
   estimate?: boolean;
+  /** Whether to leave out footprints and targets. */
+  tracksOnly?: boolean;
   /** Hears at the end what was left out. */
   warn(message: string): void;
 }
@@ -48,18 +60,21 @@ export interface FeatureOptions {
 export class FeatureBuilder implements RecordSink {
   /** The open tracks, two for each PID. */
   private readonly tracks = new Map<number, TrackFeature>();
-  private readonly pose = new Pose();
+  private scene: Scene;
+  private readonly unplaced = { footprints: new LackCounts(), targets: new LackCounts() };
   private points = 0;
   private corrupt = 0;
   private invalid = 0;
   private lone = 0;
-  private readonly streams = new Map<number | null, TrackJudge<Sighting>>();
+  private readonly streams = new Map<number | null, MapStream>();
   private file: string | undefined;
 
   constructor(
     private readonly emit: (feature: Feature) => void,
     private readonly options: FeatureOptions,
-  ) {}
+  ) {
+    this.scene = new Scene(options.earth);
+  }
 
   write(view: RecordView): void {
     const { packet, file } = view;
@@ -68,31 +83,34 @@ export class FeatureBuilder implements RecordSink {
       return;
     }
     const { time, pid } = packet;
-    const pose = this.pose.read(view.slots, view.count);
-    const timeStamp = (slotNamed(view, 'precisionTimeStamp')?.value ?? null) as string | null;
-    const pointAt = ({ latitude, longitude, msl, hae }: Position): TrackPoint => ({
-      latitude,
-      longitude,
-      msl,
-      hae,
-      time,
-      timeStamp,
-    });
+    if (file !== this.file) {
+      this.endStreams();
+      this.scene = new Scene(this.options.earth);
+      this.file = file;
+    }
+    const { pose } = this.scene.read(view);
+    const stamp = slotNamed(view, 'precisionTimeStamp');
+    // A user's own set may give the name to an item of another type.
+    const timeStamp = stamp?.item.codec.time ? (stamp.value as string | null) : null;
+    const { geoid } = this.options.earth;
+    const pointAt = ({ latitude, longitude, msl, hae }: Position): TrackPoint =>
+      geoid.complete({ latitude, longitude, msl, hae, time, timeStamp });
     const from = sensorOf(pose);
     const to = frameCenterOf(pose);
     if (!from && pose.has(AT.sensorLatitude)) this.invalid++;
     if (!to && pose.has(AT.frameCenterLatitude)) this.invalid++;
     const shapes: Feature[] = [];
-    const given = footprintOf(pose, to);
-    const corners = given ?? (this.options.estimate ? estimateFootprint(pose) : undefined);
-    const rings = corners ? ringsOf(corners) : [];
-    if (rings.length > 0) shapes.push({ kind: 'footprint', pid, file, rings, estimated: !given, time, timeStamp });
-    const vmti = vmtiIn(view);
-    for (const { id, place } of vmti ? targetsOf(vmti, to) : [])
-      shapes.push({ kind: 'target', pid, file, id, point: pointAt(place) });
+    if (!this.options.tracksOnly) {
+      const footprint = this.footprint();
+      if (footprint) shapes.push({ kind: 'footprint', pid, file, ...footprint, time, timeStamp });
+      for (const { id, place, estimated } of this.scene.targets()) {
+        if (isLack(place)) this.unplaced.targets.add(place);
+        else shapes.push({ kind: 'target', pid, file, id, point: pointAt(place), estimated });
+      }
+    }
     if (!from && !to) for (const shape of shapes) this.emit(shape);
     else
-      this.streamOf(pid, file).add({
+      this.streamOf(pid, file).judge.add({
         time: time ?? 0,
         weight: 256 * shapes.length,
         sensor: from && pointAt(from),
@@ -108,37 +126,55 @@ export class FeatureBuilder implements RecordSink {
     const more = lone > 0 ? `, and ${plural(lone, 'lone point')} that no aircraft could reach` : '';
     if (corrupt + invalid + lone > 0)
       this.options.warn(`left off the map: ${corrupt} corrupt packets and ${invalid} invalid positions${more}`);
+    const { footprints, targets } = this.unplaced;
+    for (const line of [...footprints.lines(), ...targets.lines('no place', 'target')]) this.options.warn(`${line}.`);
   }
 
-  private streamOf(pid: number | null, file: string | undefined): TrackJudge<Sighting> {
-    if (file !== this.file || this.streams.size > MAX_MAP_STREAMS) this.endStreams();
-    this.file = file;
+  private footprint(): { rings: Position[][]; estimated: boolean } | undefined {
+    if (!this.scene.hasCamera) return undefined;
+    const camera = this.scene.camera();
+    const corners = camera.sentCorners ?? (this.options.estimate ? camera.estimate() : LACKS.corners);
+    if (isLack(corners)) return void this.unplaced.footprints.add(corners);
+    const rings = ringsOf(corners);
+    return rings.length > 0 ? { rings, estimated: !camera.sentCorners } : undefined;
+  }
+
+  private streamOf(pid: number | null, file: string | undefined): MapStream {
+    if (this.streams.size > MAX_MAP_STREAMS) this.endStreams();
     let stream = this.streams.get(pid);
-    if (!stream) {
-      stream = new TrackJudge((sighting, isLone) => (isLone ? this.lone++ : this.draw(pid, file, sighting)));
-      this.streams.set(pid, stream);
-    }
+    if (stream) return stream;
+    const gaps = (['sensor-track', 'frame-center-track'] as const).map(
+      (kind) => new GapFinder<TrackPoint>((point, isAfterGap) => this.extend(kind, pid, file, point, isAfterGap)),
+    );
+    const judge = new TrackJudge<Sighting>(({ sensor, center, shapes }, isLone) => {
+      if (isLone) return void this.lone++;
+      if (sensor) gaps[0].add(sensor);
+      if (center) gaps[1].add(center);
+      for (const shape of shapes) this.emit(shape);
+    });
+    stream = { judge, gaps };
+    this.streams.set(pid, stream);
     return stream;
   }
 
   private endStreams(): void {
-    for (const stream of this.streams.values()) stream.end();
+    for (const { judge, gaps } of this.streams.values()) for (const step of [judge, ...gaps]) step.end();
     this.streams.clear();
   }
 
-  private draw(pid: number | null, file: string | undefined, { sensor, center, shapes }: Sighting): void {
-    if (sensor) this.extend('sensor-track', pid, file, sensor);
-    if (center) this.extend('frame-center-track', pid, file, center);
-    for (const shape of shapes) this.emit(shape);
-  }
-
   /** Adds a point to the stream's open track, or begins anew with it. */
-  private extend(kind: TrackFeature['kind'], pid: number | null, file: string | undefined, point: TrackPoint): void {
+  private extend(
+    kind: TrackFeature['kind'],
+    pid: number | null,
+    file: string | undefined,
+    point: TrackPoint,
+    isAfterGap: boolean,
+  ): void {
     const key = 2 * (pid ?? -1) + (kind === 'sensor-track' ? 0 : 1);
     const track = this.tracks.get(key);
     const last = track?.points[track.points.length - 1];
     const step = (point.time ?? 0) - (last?.time ?? 0);
-    if (!track || !last || track.file !== file || step > GAP || step < 0) {
+    if (!track || !last || track.file !== file || isAfterGap || step < 0) {
       if (track) this.emit(track);
       this.tracks.set(key, { kind, pid, file, points: [point] });
     } else if (Math.abs(point.longitude - last.longitude) > 180) {

@@ -5,13 +5,15 @@ import type { Position } from '../geo/geometry.js';
 import type { Feature, When } from './features.js';
 import { degrees, type MapFormat } from './map.js';
 
+const [QUOTE, COMMA, OPEN, CLOSE] = new TextEncoder().encode('",[]');
+
 function writeList<T>(out: Output, entries: readonly T[], write: (entry: T) => void): void {
-  out.text('[');
+  out.byte(OPEN);
   for (let at = 0; at < entries.length; at++) {
-    if (at > 0) out.text(',');
+    if (at > 0) out.byte(COMMA);
     write(entries[at]);
   }
-  out.text(']');
+  out.byte(CLOSE);
 }
 
 function writeOptional(out: Output, value: number | null | undefined): void {
@@ -19,25 +21,23 @@ function writeOptional(out: Output, value: number | null | undefined): void {
   else out.text('null');
 }
 
-/** A time stamp has nothing to escape, unless a user's own set gave the item another type. */
 function writeStamp(out: Output, stamp: string | null): void {
-  if (typeof stamp === 'string' && /^[\w+:.-]*$/.test(stamp)) {
-    out.text('"');
-    out.text(stamp);
-    out.text('"');
-  } else out.text(toJson(stamp));
+  if (stamp === null) return void out.text('null');
+  out.byte(QUOTE);
+  out.text(stamp);
+  out.byte(QUOTE);
 }
 
 function writePosition(out: Output, { longitude, latitude, hae }: Position, withHeight: boolean): void {
-  out.text('[');
+  out.byte(OPEN);
   writeNumberTo(out, degrees(longitude));
-  out.text(',');
+  out.byte(COMMA);
   writeNumberTo(out, degrees(latitude));
   if (withHeight) {
-    out.text(',');
+    out.byte(COMMA);
     writeOptional(out, hae);
   }
-  out.text(']');
+  out.byte(CLOSE);
 }
 
 /** RFC 7946 measures heights from the ellipsoid, so a line has them only if all its points do. */
@@ -79,6 +79,7 @@ function writeProperties(out: Output, feature: Feature): void {
     out.text(',"targetId":');
     writeOptional(out, feature.id);
     writeWhen(out, feature.point);
+    if (feature.estimated) out.text(',"estimated":true');
   } else {
     const { points } = feature;
     out.text(',"times":');
@@ -92,14 +93,22 @@ function writeProperties(out: Output, feature: Feature): void {
   }
 }
 
+let last = { marking: '', member: '' };
+
+/** Each feature has it too, since GIS programs drop what the collection says. */
+function markingMember(marking: string): string {
+  if (marking !== last.marking) last = { marking, member: `,"marking":${toJson(marking)}` };
+  return last.member;
+}
+
 /** Written piece by piece, since a track made into objects and then into one string would take several times as long. */
 export const geoJson: MapFormat = {
   head: '{"type":"FeatureCollection","features":[\n',
-  write(out, feature) {
+  write(out, feature, marking) {
     writeGeometry(out, feature);
     writeProperties(out, feature);
-    out.text('}}');
+    out.text(marking === undefined ? '}}' : `${markingMember(marking)}}}`);
   },
   separator: ',\n',
-  tail: '\n]}\n',
+  tail: (marking) => `\n]${marking === undefined ? '' : markingMember(marking)}}\n`,
 };

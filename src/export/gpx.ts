@@ -1,6 +1,6 @@
 import { shownInXml } from '../base/text.js';
 import type { TrackPoint } from './features.js';
-import { degrees, type MapFormat, nameOf } from './map.js';
+import { degrees, type MapFormat, nameOf, xmlElement } from './map.js';
 
 function trackPoint({ latitude, longitude, msl, timeStamp }: TrackPoint): string {
   const members = `${msl === undefined ? '' : `<ele>${msl}</ele>`}${timeStamp ? `<time>${timeStamp}</time>` : ''}`;
@@ -10,12 +10,14 @@ function trackPoint({ latitude, longitude, msl, timeStamp }: TrackPoint): string
 
 /** The sensor's track alone. */
 export const gpx: MapFormat = {
-  head: '<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="klvdump" xmlns="http://www.topografix.com/GPX/1/1">\n',
-  write(out, feature) {
+  head: (marking) =>
+    `<?xml version="1.0" encoding="UTF-8"?>\n<gpx version="1.1" creator="klvdump" xmlns="http://www.topografix.com/GPX/1/1">\n${marking ? `<metadata>${xmlElement('desc', marking)}</metadata>\n` : ''}`,
+  write(out, feature, marking) {
     if (feature.kind !== 'sensor-track') return;
-    out.text(`<trk><name>${shownInXml(nameOf(feature))}</name><trkseg>\n`);
+    out.text(`<trk><name>${shownInXml(nameOf(feature))}</name>${xmlElement('desc', marking)}<trkseg>\n`);
     for (const point of feature.points) out.text(trackPoint(point));
     out.text('</trkseg></trk>\n');
   },
-  tail: '</gpx>\n',
+  tail: () => '</gpx>\n',
+  tracksOnly: true,
 };

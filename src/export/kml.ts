@@ -1,7 +1,7 @@
 import { shownInXml } from '../base/text.js';
 import type { Position } from '../geo/geometry.js';
 import type { Feature, When } from './features.js';
-import { degrees, type MapFormat, nameOf } from './map.js';
+import { degrees, type MapFormat, nameOf, xmlElement } from './map.js';
 
 const COLOURS = {
   'sensor-track': 'ff00a5ff',
@@ -33,7 +33,11 @@ function timeOf({ timeStamp: begin }: When, last?: When): string {
 
 function partsOf(feature: Feature): [name: string, time: string, geometry: string] {
   if (feature.kind === 'target')
-    return [`target ${feature.id}`, timeOf(feature.point), `<Point>${coordinates([feature.point])}</Point>`];
+    return [
+      `${feature.estimated ? 'estimated ' : ''}target ${feature.id}`,
+      timeOf(feature.point),
+      `<Point>${coordinates([feature.point])}</Point>`,
+    ];
   if (feature.kind === 'footprint') {
     const polygons = feature.rings.map(
       (ring) => `<Polygon><outerBoundaryIs><LinearRing>${coordinates(ring)}</LinearRing></outerBoundaryIs></Polygon>`,
@@ -46,13 +50,15 @@ function partsOf(feature: Feature): [name: string, time: string, geometry: strin
   return [nameOf(feature), timeOf(points[0], points.at(-1)), `<${type}>${coordinates(points)}</${type}>`];
 }
 
+/** A description is HTML, and so is escaped twice. */
 export const kml: MapFormat = {
-  head: `<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n${STYLES.join('')}`,
+  head: (marking) =>
+    `<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n${xmlElement('name', marking)}${xmlElement('description', marking && shownInXml(marking))}${STYLES.join('')}`,
   write(out, feature) {
     const [name, time, geometry] = partsOf(feature);
     out.text(
       `<Placemark><name>${shownInXml(name)}</name>${time}<styleUrl>#${feature.kind}</styleUrl>${geometry}</Placemark>\n`,
     );
   },
-  tail: '</Document></kml>\n',
+  tail: () => '</Document></kml>\n',
 };

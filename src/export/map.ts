@@ -1,29 +1,50 @@
-import type { Output } from '../base/output.js';
+import type { Output, Spool } from '../base/output.js';
+import { shownInXml } from '../base/text.js';
 import { rounded } from '../base/values.js';
+import { Markings } from '../flight/markings.js';
 import type { RecordSink } from '../flight/record.js';
 import { type Feature, FeatureBuilder, type FeatureOptions } from './features.js';
 
-/** A map format: what comes before the features, each feature's text, and what comes after them. */
+const PIECE = 2 ** 18;
+
+/**
+ * A map format: what comes before the features, each feature's text, and what comes after them. A feature gets the
+ * security marking as far as it is known, and the whole recording's goes into the head or the tail.
+ */
 export interface MapFormat {
-  head: string;
-  write(out: Output, feature: Feature): void;
+  head: string | ((marking: string | undefined) => string);
+  write(out: Output, feature: Feature, marking: string | undefined): void;
   separator?: string;
-  tail: string;
+  tail(marking: string | undefined): string;
+  tracksOnly?: boolean;
 }
 
-export function mapSink(format: MapFormat, out: Output, options: FeatureOptions): RecordSink {
+/** Where the head holds the marking, the features wait in a spool, because the last record may still raise it. */
+export function mapSink(format: MapFormat, out: Output, options: FeatureOptions, makeSpool: () => Spool): RecordSink {
+  const { head, tracksOnly } = format;
+  const markings = new Markings();
+  const spool = typeof head === 'string' ? void out.text(head) : makeSpool();
+  const body = spool?.out ?? out;
   let separator = '';
-  const builder = new FeatureBuilder((feature) => {
-    out.text(separator);
-    format.write(out, feature);
-    separator = format.separator ?? '';
-  }, options);
-  out.text(format.head);
+  const builder = new FeatureBuilder(
+    (feature) => {
+      body.text(separator);
+      format.write(body, feature, markings.banner);
+      separator = format.separator ?? '';
+    },
+    { ...options, tracksOnly },
+  );
   return {
+    overhear: (view) => markings.add(view),
     write: (view) => builder.write(view),
-    end() {
-      builder.end();
-      out.text(format.tail);
+    end: () => builder.end(),
+    *rest() {
+      if (spool && typeof head !== 'string') {
+        out.text(head(markings.banner));
+        for (let bytes = spool.read(PIECE); bytes.length > 0; bytes = spool.read(PIECE)) yield out.bytes(bytes);
+        spool.close();
+      }
+      out.text(format.tail(markings.banner));
     },
   };
 }
@@ -34,3 +55,7 @@ export const degrees = (angle: number) => rounded(angle, 9);
 export function nameOf({ kind, pid, file }: Feature): string {
   return [kind.replaceAll('-', ' '), pid !== null && `PID ${pid}`, file].filter(Boolean).join(', ');
 }
+
+/** Nothing without a text. */
+export const xmlElement = (name: string, text: string | undefined) =>
+  text === undefined ? '' : `<${name}>${shownInXml(text, false)}</${name}>\n`;

@@ -1,12 +1,13 @@
+import { GapFinder } from '../base/gaps.js';
 import { InOrder } from '../base/in-order.js';
 import type { Output } from '../base/output.js';
 import { shownInXml } from '../base/text.js';
-import { GAP } from '../base/time.js';
+import { Markings } from '../flight/markings.js';
 import { type RecordSink, type RecordView, slotNamed } from '../flight/record.js';
 import { sensorOf } from '../geo/geometry.js';
 import { AT, Pose } from '../geo/pose.js';
 
-/** A cue stays this long where no packet follows within a gap. */
+/** A cue stays this long before a gap. */
 const LINGER = 1;
 
 interface Cue {
@@ -48,16 +49,23 @@ const allLines = ({ slots, count }: RecordView) =>
 export function subtitles(out: Output, listFields: boolean): RecordSink {
   let stream: string | undefined;
   let open: Cue | undefined;
-  const close = (end: number) => open && out.text(`\n${clock(open.start)} --> ${clock(end)}\n${open.text}\n`);
-  const cues = new InOrder<Cue>((cue) => {
-    if (open && cue.start < open.start) return;
-    if (open && cue.start > open.start)
-      close(cue.start - open.start > GAP * 1000 ? open.start + LINGER * 1000 : cue.start);
+  const markings = new Markings();
+  const marking = () => (markings.banner ? `${shownInXml(markings.banner, false)}\n` : '');
+  const close = (end: number) =>
+    open && out.text(`\n${clock(open.start)} --> ${clock(end)}\n${marking()}${open.text}\n`);
+  const gaps = new GapFinder<Cue>((cue, isAfterGap) => {
+    if (open && cue.start > open.start) close(isAfterGap ? open.start + LINGER * 1000 : cue.start);
     open = cue;
+  });
+  let latest = 0;
+  const cues = new InOrder<Cue>((cue) => {
+    if (cue.start >= latest) gaps.add(cue);
+    latest = Math.max(latest, cue.start);
   });
   const pose = new Pose();
   out.text('WEBVTT\n');
   return {
+    overhear: (view) => markings.add(view),
     write(view) {
       const { pid, standard, trusted, time } = view.packet;
       const own = `${view.file}/${pid}/${standard}`;
@@ -72,7 +80,9 @@ export function subtitles(out: Output, listFields: boolean): RecordSink {
     },
     end() {
       cues.end();
+      gaps.end();
       close((open?.start ?? 0) + LINGER * 1000);
+      if (markings.banner) out.text(`\nNOTE ${marking()}`);
     },
   };
 }

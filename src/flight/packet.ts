@@ -3,6 +3,7 @@ import type { Problem } from '../base/problems.js';
 import type { ChecksumState } from '../klv/catalog.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { ShownFrame } from '../video/frames.js';
+import type { PictureSize } from '../video/sequence.js';
 
 /** One KLV packet with its place and time, not yet decoded. The scanner reuses it: see `keepPacket`. */
 export interface KlvPacket {
@@ -31,6 +32,8 @@ export interface KlvPacket {
   mistake: string | undefined;
   /** With `--frames`: the frame on screen, or null for none. */
   frame: ShownFrame | null | undefined;
+  /** The size of its program's video, where that is asked for and known. */
+  picture: PictureSize | undefined;
 }
 
 /** A copy that outlives the callback. */
@@ -66,6 +69,7 @@ export function emptyPacket(): KlvPacket {
     trusted: true,
     mistake: undefined,
     frame: undefined,
+    picture: undefined,
   };
 }
 

@@ -25,6 +25,8 @@ export interface Pipeline extends PacketSink {
   done?(): boolean;
   /** Once it has ended: how the records fall short of what was asked for, if they do. */
   shortfall?(): Shortfall | undefined;
+  /** And what else was asked to be told. */
+  summary?(): string | undefined;
 }
 
 /** The shortest way: each packet is read into its row, and that goes to the sink. */

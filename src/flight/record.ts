@@ -67,6 +67,8 @@ export class RecordView {
 export interface RecordSink {
   write(view: RecordView): void;
   end(): void;
+  /** Hears of every record, those too that a stage leaves out or cuts down. */
+  overhear?(view: RecordView): void;
   /** Writes what is left behind `end`, where that may be much, a step at a time. */
   rest?(): Iterable<void>;
 }

@@ -1,7 +1,7 @@
 import { BySlot, type Slot } from '../klv/slot.js';
 
 /** The numbers that tell where a camera is and what it sees. Each corner is a latitude and a longitude, in order. */
-const POSE_FIELDS = [
+export const POSE_FIELDS = [
   'sensorLatitude',
   'sensorLongitude',
   'sensorTrueAltitude',
@@ -54,15 +54,18 @@ type PoseField = (typeof POSE_FIELDS)[number];
 export const AT = Object.fromEntries(POSE_FIELDS.map((name, index) => [name, index])) as Record<PoseField, number>;
 
 const FIELDS = POSE_FIELDS.length;
-const [READ_IN, SENT_IN, SENT_AT] = [FIELDS, 2 * FIELDS, 3 * FIELDS];
+const [READ_IN, SENT_IN, SENT_AT, PACKET] = [FIELDS, 2 * FIELDS, 3 * FIELDS, 4 * FIELDS];
 const indexes = new BySlot(({ name }) => (POSE_FIELDS as readonly string[]).indexOf(name));
 
 /** The position, attitude and speed among some slots. */
 export class Pose {
   /** Seconds, by the time stamps where there are any. It is set before `read`. */
   now = 0;
-  /** Each field's value; the number of the last `read` that had it, and that had it from the packet itself; and that one's `now`. */
-  private readonly state = new Float64Array(4 * FIELDS);
+  /**
+   * Each field's value; the number of the last `read` that had it, and that had it from the packet itself; that one's
+   * `now`; and the number in its stream of the packet that brought it.
+   */
+  private readonly state = new Float64Array(5 * FIELDS);
   private reads = 1;
 
   /** With `exact`, numbers are not rounded as records have them. */
@@ -76,9 +79,22 @@ export class Pose {
       if (index < 0) continue;
       this.state[index] = this.exact ? slots[at].number : slots[at].shown;
       this.state[READ_IN + index] = reads;
+      this.state[PACKET + index] = slots[at].sentIn;
       if (at >= sent) continue;
       this.state[SENT_IN + index] = reads;
       this.state[SENT_AT + index] = this.now;
+    }
+    return this;
+  }
+
+  /** From a record's fields, which do not say how old each is. */
+  take(fields: Readonly<Record<string, unknown>>): this {
+    const reads = ++this.reads;
+    for (const [index, name] of POSE_FIELDS.entries()) {
+      const value = fields[name];
+      if (value === undefined) continue;
+      this.state[index] = typeof value === 'number' ? value : Number.NaN;
+      this.state[READ_IN + index] = this.state[SENT_IN + index] = this.state[PACKET + index] = reads;
     }
     return this;
   }
@@ -103,6 +119,11 @@ export class Pose {
   /** Whether the packet itself holds the field. */
   isFresh(index: number): boolean {
     return this.state[SENT_IN + index] === this.reads;
+  }
+
+  /** Higher for a field that was sent later, and -1 for one that is not there. */
+  orderOf(index: number): number {
+    return this.has(index) ? this.state[PACKET + index] : -1;
   }
 
   /** Seconds since the field was sent, where the pose has read each packet of one stream. */

@@ -8,6 +8,8 @@ export function latitudeAt(longitude: number, a: Position, b: Position): number 
 
 /** The polygon with these corners: one ring, or two where the antimeridian cuts it. Each is counterclockwise and closed. */
 export function ringsOf(corners: Position[]): Position[][] {
+  const cap = capOf(corners);
+  if (cap) return [cap];
   const origin = corners[0].longitude;
   const ring = corners.map(({ latitude, longitude }) => ({
     latitude,
@@ -34,6 +36,24 @@ export function ringsOf(corners: Position[]): Position[][] {
     const closed = [...part, first];
     return area === 0 ? [] : [area > 0 ? closed : closed.reverse()];
   });
+}
+
+/** The ring of a polygon around a pole: from the antimeridian all the way round, and back along the map's edge. */
+function capOf(corners: Position[]): Position[] | undefined {
+  let turn = 0;
+  for (let at = 0; at < corners.length; at++)
+    turn += wrapLongitude(corners[(at + 1) % corners.length].longitude - corners[at].longitude);
+  if (Math.abs(turn) < 180) return undefined;
+  const eastward = corners
+    .map(({ latitude, longitude }) => ({ latitude, longitude }))
+    .sort((a, b) => a.longitude - b.longitude);
+  const [first, last] = [eastward[0], eastward[eastward.length - 1]];
+  const latitude = latitudeAt(180, last, { ...first, longitude: first.longitude + 360 });
+  const pole = 90 * Math.sign(latitude);
+  const west = { latitude, longitude: -180 };
+  const back = [180, -180].map((longitude) => ({ latitude: pole, longitude }));
+  const ring = [west, ...eastward, { latitude, longitude: 180 }, ...back, west];
+  return pole > 0 ? ring : ring.reverse();
 }
 
 /** The part of a ring that is east (`side` 1) or west (-1) of a meridian. */

@@ -1,5 +1,5 @@
 import { InOrder } from '../base/in-order.js';
-import { RADIANS, wrapLongitude } from './geodesy.js';
+import { METERS_PER_DEGREE, RADIANS, wrapLongitude } from './geodesy.js';
 import type { Position } from './geometry.js';
 
 /** No aircraft is faster, in m/s. A fix may be a second old, and noisy. */
@@ -7,7 +7,6 @@ const MAX_SPEED = 1000;
 const FIX_AGE = 1;
 /** A camera that looks up to the horizon moves its frame center this far at once, in meters. */
 const MAX_GLANCE = 500_000;
-const METERS_PER_DEGREE = 111_320;
 
 export interface Fix extends Position {
   time: number | null;

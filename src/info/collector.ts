@@ -88,6 +88,7 @@ export class InfoCollector implements ScannerOptions {
     const describe = (declared: Pick<Stream, 'pid' | 'streamType' | 'descriptors'>) => {
       const { pid, streamType } = declared;
       const { errors, scrambled, picture, clock, klv } = this.tally(pid);
+      const { width = null, height = null } = picture.sizeAs(streamType) ?? {};
       const packets = demuxer?.packetCounts[pid] ?? 0;
       const content = contentOf(declared, klv !== undefined);
       const carriage = {
@@ -97,7 +98,7 @@ export class InfoCollector implements ScannerOptions {
       return {
         ...{ pid, streamType, ...content, packets, bitRate: bitRate(packets * PACKET_SIZE), scrambled, errors },
         ...(content.type === 'video' && {
-          video: { width: null, height: null, ...picture.sizeAs(streamType), frameRate: clock.rate },
+          video: { width, height, frameRate: clock.rate },
         }),
         ...(klv && { klv: { carriage, ...klv.summary() } }),
       };

@@ -31,6 +31,14 @@ export function listInputs(names: readonly string[]): Listing {
   return listing;
 }
 
+/** Every file under a folder. Undefined if the path is no folder. */
+export function filesUnder(path: string): string[] | undefined {
+  if (!isFolder(path)) return undefined;
+  const listing: Listing = { inputs: [], passedOver: [] };
+  search(path, listing, new Set());
+  return [...listing.inputs, ...listing.passedOver];
+}
+
 function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory();

@@ -5,11 +5,16 @@ import type { CheckConfig } from '../check/config.js';
 import type { FileReport } from '../check/findings.js';
 import { KlvDemuxer, type ReadOptions, type RecordFor } from '../flight/klv-demuxer.js';
 import { Scanner, selectStreams } from '../flight/scanner.js';
+import { CameraModel } from '../geo/camera.js';
+import type { Earth } from '../geo/ground.js';
+import { type Camera, PixelCamera } from '../geo/pixels.js';
+import { Pose } from '../geo/pose.js';
 import { parseFlow } from '../net/flows.js';
 import { SectionCollector } from '../psi/tables/collector.js';
 import { type FrameLocation, type FrameQuery, Locator } from '../video/locator.js';
 import { inputCauseOf } from './causes.js';
 import type { DiffOptions, DiffReport } from './compare.js';
+import { loadEarth } from './earth.js';
 import { displayName } from './names.js';
 import { batchesOf, type KlvSource, Reader } from './reader.js';
 
@@ -113,4 +118,26 @@ export async function diff(
     }),
   );
   return (await import('./compare.js')).compare(first, second, options);
+}
+
+export interface CameraOptions {
+  /** The picture's size in pixels. Its shape stands in for a missing field of view. */
+  width: number;
+  height: number;
+  /** The ground's height above the sea in meters, or the path of terrain, as for `--ground`. */
+  ground?: number | string;
+}
+
+let lastEarth: { ground: CameraOptions['ground']; earth: Earth } | undefined;
+
+/** The camera that the fields of a merged record describe. The terrain last named is kept, for the next call. */
+export async function cameraOf(
+  fields: Readonly<Record<string, unknown>>,
+  { width, height, ground }: CameraOptions,
+): Promise<Camera> {
+  if (!(width > 0 && height > 0)) throw new RangeError("width and height are to be the picture's size in pixels");
+  const pose = new Pose().take(fields);
+  const earth = lastEarth && lastEarth.ground === ground ? lastEarth.earth : await loadEarth(ground);
+  lastEarth = { ground, earth };
+  return new PixelCamera(new CameraModel(pose, earth, { aspect: width / height }), { width, height });
 }

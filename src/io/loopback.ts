@@ -7,7 +7,7 @@ export interface Reply {
 }
 
 /** Answers a path, or gives undefined for one that does not exist. */
-export type Routes = (path: string) => Promise<Reply | undefined>;
+export type Routes = (path: string, query: URLSearchParams) => Promise<Reply | undefined>;
 
 /** Any other name is a foreign site that has pointed its DNS here. The port is free, so that a tunnel works. */
 const OWN_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
@@ -38,7 +38,7 @@ async function answer(
   if (!OWN_HOST.test(headers.host ?? '')) return refusal(403, 'only 127.0.0.1 and localhost are served');
   if (method !== 'GET' && method !== 'HEAD') return refusal(405, 'only GET is served');
   try {
-    const reply = await routes(url.split('?')[0]);
+    const reply = await routes(url.split('?')[0], new URLSearchParams(url.split('?')[1]));
     return reply ? { status: 200, ...reply } : refusal(404, 'not found');
   } catch (error) {
     return refusal(500, (error as Error).message);

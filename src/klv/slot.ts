@@ -158,6 +158,7 @@ export class Slot {
   with(value: unknown): Slot {
     const slot = new Slot(this.item, this.id).set(value, this.special);
     slot.weight = this.weight;
+    slot.sentIn = this.sentIn;
     return slot;
   }
 

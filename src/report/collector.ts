@@ -1,9 +1,11 @@
 import { lastAtOrBefore } from '../base/values.js';
 import type { Finding, Place } from '../check/findings.js';
+import { Markings } from '../flight/markings.js';
 import type { RecordView } from '../flight/record.js';
+import { Scene } from '../flight/scene.js';
+import type { Earth } from '../geo/ground.js';
 import type { SetDefinition } from '../klv/set.js';
 import { jsonPieces } from './html.js';
-import { Markings } from './markings.js';
 import type { PageData, PageFinding } from './model.js';
 import { TelemetryCollector } from './telemetry.js';
 import { unitsOf } from './units.js';
@@ -31,19 +33,26 @@ export class PageCollector {
   private readonly markings = new Markings();
   private readonly videoEnds = new Map<number | null, number>();
 
-  constructor(readonly sets: readonly SetDefinition[]) {}
+  readonly scene: Scene;
+
+  constructor(
+    readonly sets: readonly SetDefinition[],
+    earth: Earth,
+  ) {
+    this.scene = new Scene(earth);
+  }
 
   /** Takes merged records. */
   add(record: RecordView): void {
-    const { set, pid, program, trusted } = record.packet;
+    const { set, pid, program } = record.packet;
     if (!set) {
       this.unknown++;
       return;
     }
-    if (trusted) this.markings.add(record);
+    this.markings.add(record);
     let stream = this.streams.find((other) => other.pid === pid && other.standard === set.standard);
     if (!stream && this.streams.length < MAX_STREAMS) {
-      stream = new TelemetryCollector(set, pid, program);
+      stream = new TelemetryCollector(set, pid, program, this.scene);
       this.streams.push(stream);
     }
     if (stream) stream.add(record);
@@ -72,7 +81,8 @@ export class PageCollector {
         start + 0.1,
         ...this.streams.flatMap(({ end, program }) => [end, this.videoEnds.get(program) ?? end]),
       ),
-      markings: this.markings.list(),
+      banner: this.markings.banner,
+      classification: this.markings.classification,
       streams: streams.reverse(),
       units: unitsOf(this.sets.filter((set) => streams.some(({ standard }) => standard === set.standard))),
       findings: findings.map((finding) => this.toPage(finding)),

@@ -4,8 +4,9 @@ import { Rows } from '../flight/rows.js';
 import { Scanner } from '../flight/scanner.js';
 import { Merger } from '../flight/stages/merge.js';
 import { LIFETIME } from '../flight/stages/parts.js';
-import type { SetDefinition } from '../klv/set.js';
+import type { PageCollector } from './collector.js';
 import type { PageTrack } from './model.js';
+import { estimateFootprints } from './point.js';
 import { keepSample, type Sample, Sampler, toTrack } from './samples.js';
 import type { TelemetryCollector } from './telemetry.js';
 
@@ -16,8 +17,8 @@ const MAX_ANSWER = 32 * 2 ** 20;
 
 /** Every record of a stream between two times, read again from the recording. */
 export async function readDetail(
-  { kept, pid, standard, sampler: whole }: TelemetryCollector,
-  sets: readonly SetDefinition[],
+  { kept, pid, program, standard }: TelemetryCollector,
+  { sets, scene: whole }: PageCollector,
   from: number,
   to: number,
   bytesFrom: (offset: number) => AsyncIterable<Uint8Array>,
@@ -34,7 +35,8 @@ export async function readDetail(
   let weight = 0;
   let passed = 0;
   let done = false;
-  const sampler = new Sampler((sample) => {
+  const scene = whole.anew();
+  const sampler = new Sampler(scene, (sample) => {
     const { moment, ordinal } = sample;
     const offset = base + sample.offset;
     if (offset === anchor.offset && ordinal === anchor.ordinal) shift = anchor.moment.time - moment.time;
@@ -47,13 +49,14 @@ export async function readDetail(
     weight += kept.weight;
     done = kept.moment.time > to || weight > MAX_ANSWER;
   });
-  sampler.reader.frameSize = whole.reader.frameSize;
   const scanner = new Scanner({
     sets,
-    select: (other) => other === pid,
     onPacket(packet) {
-      if (done || !packet.set || packet.standard !== standard) return;
+      if (done || !packet.set || (packet.pid !== pid && packet.program !== program)) return;
+      packet.program = program;
       const view = merger.merge(rows.read(packet));
+      // Targets in a stream of their own are placed by the others.
+      if (packet.pid !== pid || packet.standard !== standard) return void (packet.trusted && scene.read(view));
       sampler.place(packet);
       if (packet.trusted) sampler.add(view);
     },
@@ -64,5 +67,6 @@ export async function readDetail(
   }
   scanner.end();
   sampler.end();
+  estimateFootprints(samples, scene, program);
   return toTrack(samples);
 }

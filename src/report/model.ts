@@ -17,6 +17,8 @@ export interface PagePoint extends Partial<Record<Channel, number>> {
   sensor?: LatLon;
   center?: LatLon;
   footprint?: LatLon[];
+  /** Set where the footprint is projected from the angles. */
+  estimated?: true;
   targets?: LatLon[];
   boxes?: Box[];
 }
@@ -53,11 +55,6 @@ export interface PageFinding {
   span?: [number, number];
 }
 
-export interface PageMarking {
-  classification: string;
-  text: string;
-}
-
 /** A program's picture: where each chunk begins, or why it cannot be shown. */
 export type PageVideo = { program: number | null } & ({ pid: number; chunks: number[] } | { reason: string });
 
@@ -65,8 +62,9 @@ export interface PageData {
   name: string;
   start: number;
   end: number;
-  /** Every marking seen, the highest first. */
-  markings: PageMarking[];
+  /** Every marking seen, and the highest one's level. */
+  banner?: string;
+  classification?: string;
   /** The one with the most positions first. */
   streams: Telemetry[];
   units: Record<string, string>;
@@ -88,4 +86,13 @@ export function formatClock(seconds: number, decimals = 0): string {
   const [hours, minutes] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60];
   const rest = (whole % 60).toFixed(decimals).padStart(decimals ? decimals + 3 : 2, '0');
   return `${seconds < 0 && whole > 0 ? '-' : ''}${hours ? `${hours}:${String(minutes).padStart(2, '0')}` : minutes}:${rest}`;
+}
+
+/** A place that the user has marked, and where it is in the picture, in fractions of its size. */
+export interface PageMark {
+  place?: LatLon;
+  altitude?: number;
+  spot?: [x: number, y: number];
+  /** Why one of the two is missing. */
+  lack?: string;
 }

@@ -1,9 +1,11 @@
-import { rounded } from '../base/values.js';
-import { type RecordView, vmtiIn } from '../flight/record.js';
+import { type Members, rounded } from '../base/values.js';
+import type { RecordView } from '../flight/record.js';
+import type { Scene } from '../flight/scene.js';
 import { distanceBetween, toEcef } from '../geo/geodesy.js';
-import { footprintOf, frameCenterOf, type Position, sensorOf, targetsOf } from '../geo/geometry.js';
+import { frameCenterOf, type Position, sensorOf, sentCornersOf } from '../geo/geometry.js';
+import { isLack, LackCounts } from '../geo/lacks.js';
 import { AT, Pose } from '../geo/pose.js';
-import { boxesOf, type FrameSize, MAX_TARGETS } from './boxes.js';
+import { boxesOf, MAX_TARGETS } from './boxes.js';
 import { type LatLon, type PagePoint, TARGET_LIFETIME } from './model.js';
 
 /** The speed over the ground is measured between fixes at least this many seconds apart, and holds for `STALE`. */
@@ -16,36 +18,32 @@ const metersBetween = (a: LatLon, b: LatLon) => distanceBetween(toEcef(...a, 0),
 
 /** Reads what the map and the charts show from the merged records of one stream. */
 export class PointReader {
-  /** Of the VMTI picture, which need not be sent with each set of targets. */
-  frameSize: FrameSize | undefined;
   /** The last targets, since a detector may report less often than the platform. */
   private seen: Pick<PagePoint, 'time' | 'targets' | 'boxes'> | undefined;
 
-  private readonly pose = new Pose();
+  /** The scene is shared by the streams of a recording. */
+  constructor(private readonly scene: Scene) {}
 
   read(view: RecordView, time: number): PagePoint {
-    const pose = this.pose.read(view.slots, view.count);
+    const { scene } = this;
+    const { pose, vmti, frameSize } = scene.read(view);
     const [from, to] = [sensorOf(pose), frameCenterOf(pose)];
     const sensor = from && toLatLon(from);
     const center = to && toLatLon(to);
 
-    const vmti = vmtiIn(view);
-    const { frameWidth, frameHeight } = vmti ?? {};
-    if (frameWidth && frameHeight) this.frameSize = [Number(frameWidth), Number(frameHeight)];
     if (vmti)
       this.seen = {
         time,
-        targets: targetsOf(vmti, to)
-          .slice(0, MAX_TARGETS)
-          .map(({ place }) => toLatLon(place)),
-        boxes: this.frameSize && boxesOf(vmti, this.frameSize),
+        targets: scene.targets(MAX_TARGETS).flatMap(({ place }) => (isLack(place) ? [] : [toLatLon(place)])),
+        boxes: frameSize && boxesOf(vmti, frameSize),
       };
     const seen = this.seen && time - this.seen.time <= TARGET_LIFETIME ? this.seen : undefined;
     return {
       time,
       sensor,
       center,
-      footprint: footprintOf(pose, to)?.map(toLatLon),
+      footprint: sentCornersOf(pose, to)?.map(toLatLon),
+      estimated: undefined,
       targets: seen?.targets,
       boxes: seen?.boxes,
       altitude: charted(pose.get(AT.sensorTrueAltitude, pose.sensorEllipsoidHeight)),
@@ -58,6 +56,26 @@ export class PointReader {
       heading: charted(pose.get(AT.platformHeadingAngle)),
     };
   }
+}
+
+/** Projects the footprints that were not sent. It is left until records are thinned, since it costs more than all else. */
+export function estimateFootprints(
+  samples: readonly { moment: PagePoint; fields: Members }[],
+  scene: Scene,
+  program: number | null,
+): LackCounts {
+  const lacks = new LackCounts();
+  const pose = new Pose();
+  for (const { moment, fields } of samples) {
+    if (!moment.sensor || moment.footprint) continue;
+    const corners = scene.cameraAt(pose.take(fields), program).estimate();
+    if (isLack(corners)) lacks.add(corners);
+    else {
+      moment.footprint = corners.map(toLatLon);
+      moment.estimated = true;
+    }
+  }
+  return lacks;
 }
 
 /** Measures from one change of position to another, since a receiver may update less often than packets are sent. */

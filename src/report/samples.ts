@@ -1,7 +1,8 @@
-import { GAP } from '../base/time.js';
+import { GapFinder } from '../base/gaps.js';
 import { deepCopy, type Members } from '../base/values.js';
 import type { KlvPacket } from '../flight/packet.js';
 import { fieldsOf, type RecordView } from '../flight/record.js';
+import type { Scene } from '../flight/scene.js';
 import { type Fix, type Fixes, TrackJudge } from '../geo/spikes.js';
 import { Columns, flatten } from './columns.js';
 import type { LatLon, PagePoint, PageTrack } from './model.js';
@@ -63,18 +64,25 @@ const fixAt = (place: LatLon | undefined, time: number): Fix | undefined =>
 
 /** Turns the merged records of one stream into samples, in the order of their times. */
 export class Sampler {
-  readonly reader = new PointReader();
+  private readonly reader: PointReader;
   readonly odometer = new Odometer();
   /** Records whose positions no aircraft could reach. Their fields are kept. */
   lone = 0;
-  private readonly judge = new TrackJudge<JudgedSample>(({ sample }, isLone) => this.take(sample, isLone));
+  private readonly judge = new TrackJudge<JudgedSample>((judged, isLone) => this.take(judged, isLone));
+  private readonly gaps = new GapFinder<JudgedSample>(({ sample }, isAfterGap) => this.pass(sample, isAfterGap));
+  private latest = -Infinity;
   private offset = -1;
   private ordinal = 0;
   private time = -1;
   /** Held back until the next tells whether a gap follows. */
   private pending: Sample | undefined = undefined;
 
-  constructor(private readonly next: (sample: Sample) => void) {}
+  constructor(
+    scene: Scene,
+    private readonly next: (sample: Sample) => void,
+  ) {
+    this.reader = new PointReader(scene);
+  }
 
   /** Places a record on the time axis. Call it once for each record, corrupt ones too. */
   place({ time }: KlvPacket): number {
@@ -113,21 +121,27 @@ export class Sampler {
 
   end(): void {
     this.judge.end();
+    this.gaps.end();
     if (this.pending) this.next(this.pending);
     this.pending = undefined;
   }
 
-  private take(sample: Sample, isLone: boolean): void {
-    const { pending } = this;
-    const { moment } = sample;
+  private take(judged: JudgedSample, isLone: boolean): void {
+    const { moment } = judged.sample;
     if (isLone) {
       moment.sensor = moment.center = moment.footprint = moment.targets = undefined;
       this.lone++;
     }
     // One that is too late to be put in order.
-    moment.time = Math.max(moment.time, pending?.moment.time ?? -Infinity);
+    this.latest = judged.time = moment.time = Math.max(moment.time, this.latest);
     if (moment.sensor) moment.trackSpeed = this.odometer.advance(moment.sensor, moment.time);
-    if (pending && moment.time - pending.moment.time > GAP) {
+    this.gaps.add(judged);
+  }
+
+  private pass(sample: Sample, isAfterGap: boolean): void {
+    const { pending } = this;
+    const { moment } = sample;
+    if (pending && isAfterGap) {
       sample.gapBefore = pending.gapAfter = moment.time - pending.moment.time;
       moment.afterGap = true;
     }

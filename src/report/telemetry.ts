@@ -1,10 +1,13 @@
 import { grouped, shorten } from '../base/text.js';
 import { isoTime } from '../base/time.js';
 import { type RecordView, slotNamed } from '../flight/record.js';
+import type { Scene } from '../flight/scene.js';
+import { LackCounts } from '../geo/lacks.js';
 import type { SetDefinition } from '../klv/set.js';
 import { vmtiItemOf } from '../misb/st0903.js';
 import { MAX_TEXT } from './columns.js';
 import { formatClock, type Telemetry } from './model.js';
+import { estimateFootprints } from './point.js';
 import { PacketRate } from './rate.js';
 import { keepSample, type Sample, Sampler, toTrack } from './samples.js';
 import { Thinner } from './thinner.js';
@@ -18,16 +21,15 @@ const NAMED = Object.entries({ Mission: 'missionId', Platform: 'platformDesignat
 /** Gathers one standard on one PID. */
 export class TelemetryCollector {
   kept: Sample[] = [];
+  /** Of the records that are kept. */
+  lacks = new LackCounts();
   positions = 0;
   start = Infinity;
   end = -Infinity;
   private corrupt = 0;
   private firstStamp: number | null = null;
   private readonly names = new Map<string, string>();
-  readonly sampler = new Sampler((sample) => {
-    if (sample.moment.sensor) this.positions++;
-    this.thinner.add(sample);
-  });
+  readonly sampler: Sampler;
   private readonly rate = new PacketRate();
   private readonly thinner = new Thinner<Sample, Sample>({
     measures: ({ moment, gapBefore, gapAfter }) => [
@@ -58,7 +60,13 @@ export class TelemetryCollector {
     private readonly set: SetDefinition,
     readonly pid: number | null,
     readonly program: number | null,
-  ) {}
+    private readonly scene: Scene,
+  ) {
+    this.sampler = new Sampler(scene, (sample) => {
+      if (sample.moment.sensor) this.positions++;
+      this.thinner.add(sample);
+    });
+  }
 
   get standard(): string {
     return this.set.standard;
@@ -89,6 +97,7 @@ export class TelemetryCollector {
     const { standard, pid, program, thinner } = this;
     for (;;) {
       this.kept = thinner.finish();
+      this.lacks = estimateFootprints(this.kept, this.scene, program);
       const track = toTrack(this.kept);
       if (sizeOf(track) > budget && thinner.coarsen()) continue;
       const label = pid === null ? standard : `${standard}, PID ${pid}`;
@@ -123,6 +132,7 @@ export class TelemetryCollector {
       [`${this.standard} packets`, grouped(thinner.count + corrupt)],
       ['Corrupt, left out', corrupt > 0 && grouped(corrupt)],
       ['Lone points, left off the map', lone > 0 && grouped(lone)],
+      ['No footprint', this.lacks.total > 0 && `${grouped(this.lacks.total)} of ${grouped(kept.length)}`],
       ['Thinned to', kept.length < thinner.count && grouped(kept.length)],
     ];
     return rows.filter((row): row is [string, string] => typeof row[1] === 'string');

@@ -37,6 +37,11 @@ export class Locator {
     public program?: number | null,
   ) {}
 
+  /** The frame that answers the query, of those so far. */
+  get best(): VideoFrame | undefined {
+    return this.found.frame;
+  }
+
   /** Undefined if the video, in an input of this `size`, has no such frame. */
   result(size: number): FrameLocation | undefined {
     this.observer.end();

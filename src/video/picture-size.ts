@@ -1,4 +1,6 @@
 import { concat } from '../base/bytes.js';
+import type { Observer } from '../transport/observer.js';
+import type { Stream } from '../transport/stream.js';
 import { H264, H265, MPEG1_VIDEO, MPEG2_VIDEO } from '../transport/stream-types.js';
 import { unitAfter } from './nal.js';
 import { readPictureHead } from './picture.js';
@@ -12,8 +14,8 @@ const HEAD_SIZE = 2048;
 /** The picture size in the first sequence header in these bytes of MPEG-1, MPEG-2, H.264 or H.265 video. */
 function findPictureSize(streamType: number, bytes: Uint8Array): PictureSize | undefined {
   for (let at = unitAfter(bytes, 0); at < bytes.length; at = unitAfter(bytes, at)) {
-    const { width = 0, height = 0 } = readSequence(streamType, bytes.subarray(at)) ?? {};
-    if (width > 0 && height > 0) return { width, height };
+    const { width = 0, height = 0, aspect } = readSequence(streamType, bytes.subarray(at)) ?? {};
+    if (width > 0 && height > 0) return { width, height, aspect };
   }
   return undefined;
 }
@@ -21,12 +23,21 @@ function findPictureSize(streamType: number, bytes: Uint8Array): PictureSize | u
 /** Looks for the picture size of one video stream. Until a PMT names the codec, it tries each. */
 export class PictureProbe {
   private readonly sizes = new Map<number | null, PictureSize>();
+  private known = new Map<number | null, PictureSize>();
   private window: Uint8Array = new Uint8Array(0);
   private searched = 0;
   private intoPes = 0;
 
+  /** With `follows`, it goes on to notice a change of size. */
+  constructor(private readonly follows = false) {}
+
   beginPes(): void {
     this.intoPes = 0;
+    if (!this.follows || this.sizes.size === 0) return;
+    this.known = new Map([...this.known, ...this.sizes]);
+    this.sizes.clear();
+    this.window = new Uint8Array(0);
+    this.searched = Infinity;
   }
 
   /** Says whether more of this PES is wanted. */
@@ -51,6 +62,38 @@ export class PictureProbe {
   }
 
   sizeAs(streamType: number | null): PictureSize | undefined {
-    return this.sizes.get(streamType);
+    return this.sizes.get(streamType) ?? this.known.get(streamType);
+  }
+}
+
+const MAX_PROGRAMS = 256;
+/** Video that has had no sequence header in this many PES has none that we can read. */
+const MAX_SEARCHED = 1000;
+
+/** Observes the size of each program's picture. */
+export class PictureSizes implements Observer {
+  private readonly videos = new Map<number, { stream: Stream; probe: PictureProbe; count: number }>();
+
+  constructor(private readonly follows = false) {}
+
+  pes(stream: Stream): void {
+    if (!stream.isVideo) return;
+    if (!this.videos.has(stream.pid) && this.videos.size < MAX_PROGRAMS)
+      this.videos.set(stream.pid, { stream, probe: new PictureProbe(this.follows), count: 0 });
+    const video = this.videos.get(stream.pid);
+    if (video && (video.count++ < MAX_SEARCHED || this.follows)) video.probe.beginPes();
+  }
+
+  video({ pid, streamType }: Stream, bytes: Uint8Array, start: number, end: number): boolean {
+    const video = this.videos.get(pid);
+    return !!video && (video.count <= MAX_SEARCHED || this.follows) && video.probe.push(streamType, bytes, start, end);
+  }
+
+  of(program: number | null): PictureSize | undefined {
+    for (const { stream, probe } of this.videos.values()) {
+      const size = (stream.program ?? program) === (program ?? stream.program) && probe.sizeAs(stream.streamType);
+      if (size) return size;
+    }
+    return undefined;
   }
 }

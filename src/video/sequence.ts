@@ -5,7 +5,35 @@ import { unescaped } from './nal.js';
 export interface PictureSize {
   width: number;
   height: number;
+  /** Its width over its height on screen, where pixels are not square. */
+  aspect?: number;
 }
+
+export const aspectOf = ({ width, height, aspect = width / height }: PictureSize) => aspect;
+
+/** A pixel's width over its height, by H.264's code for it. */
+const PIXEL_SHAPES = [
+  1,
+  1,
+  12 / 11,
+  10 / 11,
+  16 / 11,
+  40 / 33,
+  24 / 11,
+  20 / 11,
+  32 / 11,
+  80 / 33,
+  18 / 11,
+  15 / 11,
+  64 / 33,
+  160 / 99,
+  4 / 3,
+  3 / 2,
+  2,
+];
+const OWN_PIXEL_SHAPE = 255;
+/** The whole picture's, by MPEG-2's code. */
+const MPEG2_ASPECTS: Record<number, number | undefined> = { 2: 4 / 3, 3: 16 / 9, 4: 2.21 };
 
 /** What a sequence header says. The rest is H.264's: what a slice header needs to be read, where fields may be sent. */
 export interface Sequence extends PictureSize {
@@ -49,6 +77,17 @@ function skipScalingList(bits: NalReader, size: number): void {
   }
 }
 
+/** From the start of the usability information, which a header may lack. */
+function pixelShape(bits: NalReader): number {
+  try {
+    const code = bits.uint(1) && bits.uint(1) ? bits.uint(8) : 0;
+    const shape = code === OWN_PIXEL_SHAPE ? bits.uint(16) / bits.uint(16) : PIXEL_SHAPES[code];
+    return shape > 0 && shape < Infinity ? shape : 1;
+  } catch {
+    return 1;
+  }
+}
+
 function h264(bits: NalReader): Sequence {
   const profile = bits.uint(24) >> 16;
   bits.skip(1);
@@ -74,8 +113,11 @@ function h264(bits: NalReader): Sequence {
   const [width, height] = [bits.golomb(), bits.golomb()].map((blocks) => 16 * (blocks + 1));
   const fields = 2 - bits.uint(1);
   bits.uint(fields);
+  const size = bits.crop(width, height * fields, chroma, fields);
+  const shape = pixelShape(bits);
   return {
-    ...bits.crop(width, height * fields, chroma, fields),
+    ...size,
+    ...(shape !== 1 && { aspect: aspectOf(size) * shape }),
     ...(fields === 2 && { frameNumberBits, hasColourPlanes }),
   };
 }
@@ -100,7 +142,8 @@ export function readSequence(streamType: number, unit: Uint8Array): Sequence | u
     if (streamType === H265 && code === 0x42) return h265(new NalReader(body));
     if (streamType > MPEG2_VIDEO || code !== 0xb3) return undefined;
     const bits = new BitReader(body);
-    return { width: bits.uint(12), height: bits.uint(12) };
+    const size = { width: bits.uint(12), height: bits.uint(12) };
+    return streamType === MPEG2_VIDEO ? { ...size, aspect: MPEG2_ASPECTS[bits.uint(4)] } : size;
   } catch (error) {
     if (error instanceof LayoutError) return undefined;
     throw error;

@@ -1,6 +1,7 @@
+import { displaced } from '../../scripts/simulate/flat.js';
 import type { Flight } from '../../scripts/simulate/mux.js';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
-import { displaced, RADIANS, turned } from '../../src/geo/geodesy.js';
+import { RADIANS, turned } from '../../src/geo/geodesy.js';
 import { stampAt } from './support.js';
 
 const [SITE, GROUND] = [[46.8, 8.2] as const, 600];

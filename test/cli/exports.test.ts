@@ -47,7 +47,11 @@ test('a footprint across the antimeridian is cut in two', () => {
 
 test('each format gets the height of its own datum', () => {
   const both = { edit: (fields) => ({ ...fields, sensorTrueAltitude: 19_000, sensorEllipsoidHeightExtended: 1350 }) };
-  expect(featuresOf({}, 'sensor-track')[0].geometry.coordinates[0]).toHaveLength(2);
+  const onlyEllipsoid = {
+    edit: (fields) => ({ ...fields, sensorTrueAltitude: undefined, sensorEllipsoidHeightExtended: 1350 }),
+  };
+  expect(featuresOf({}, 'sensor-track')[0].geometry.coordinates[0][2]).toBeCloseTo(1349.3, 0);
+  expect(klvdump(['--format', 'gpx'], buildRecording(onlyEllipsoid)).stdout).toMatch(/<ele>1300\.[67]/);
   expect(featuresOf(both, 'sensor-track')[0].geometry.coordinates[0][2]).toBe(1350);
   expect(klvdump(['--format', 'kml'], buildRecording(both)).stdout).toContain(
     'absolute</altitudeMode><coordinates>8.20000003,46.804497753,19000 ',
@@ -93,6 +97,6 @@ test('subtitles follow the packets, and markup stays text', () => {
     buildRecording({ edit: (fields) => ({ ...fields, missionId: '<b>-->' }) }),
   );
   expect(stdout).toContain(
-    '\n00:00:00.100 --> 00:00:00.200\n2025-06-15T15:06:40.100000Z  &lt;b&gt;--&gt;\n46.804498, 8.200046  1300 m MSL\n',
+    '\n00:00:00.100 --> 00:00:00.200\nUNCLASSIFIED (CH)\n2025-06-15T15:06:40.100000Z  &lt;b&gt;--&gt;\n46.804498, 8.200046  1300 m MSL\n',
   );
 });

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { emptyPacket } from '../../src/flight/packet.js';
 import { RecordView } from '../../src/flight/record.js';
 import { Merger } from '../../src/flight/stages/merge.js';
+import { loadEarth } from '../../src/io/earth.js';
 import { Decoder } from '../../src/klv/decoder.js';
 import { Row } from '../../src/klv/row.js';
 import { uasDatalink } from '../../src/misb/st0601.js';
@@ -25,8 +26,10 @@ const record = (time, fields, rest = {}) => ({
   ...rest,
 });
 
+const earth = await loadEarth();
+
 function pageOf(records) {
-  const collector = new PageCollector([]);
+  const collector = new PageCollector([], earth);
   const merger = new Merger();
   const rows = new Map();
   for (const { fields, ...head } of records) {
@@ -116,11 +119,14 @@ describe('the data of a page', () => {
   test('puts the highest marking first, however many came before it', () => {
     const marked = (n, securityClassification) =>
       record(n, { securityLocalSet: { securityClassification, caveats: `C${n}` } });
-    const { markings } = pageOf([
+    const { banner, classification } = pageOf([
       ...Array.from({ length: 50 }, (_, n) => marked(n, 'UNCLASSIFIED')),
       marked(50, 'SECRET'),
     ]);
-    expect(markings[0]).toEqual({ classification: 'SECRET', text: 'SECRET // C50' });
+    expect([classification, banner.split(';')[0]]).toEqual([
+      'SECRET',
+      'SECRET // C50 · also marked UNCLASSIFIED // C0',
+    ]);
   });
 
   test('puts records in order, and leaves a lone point off the map and out of the distance', () => {

@@ -168,6 +168,22 @@ describe('the viewer', () => {
     }
   });
 
+  test('a click on the picture marks the map, and one on the map marks the picture', async () => {
+    const { page } = await open((await startViewer(DEMO)).url);
+    await eventually(() => page.evaluate(() => document.querySelector('video').readyState)).toBeGreaterThan(1);
+    const place = async () => (await page.inputValue('#mark-text')).split(', ').map(Number);
+    const markedAt = (side) =>
+      page.evaluate((name) => Number.parseFloat(document.getElementById('mark').style[name]), side);
+    await page.click('#boxes');
+    await eventually(place).toEqual([expect.closeTo(46.8, 4), expect.closeTo(8.2, 4)]);
+    const { x, y } = await page.locator('#map .mark').boundingBox();
+    // The aircraft is north of the frame center, so east is to the left.
+    await page.mouse.click(x + 9 + 20, y + 9);
+    await eventually(() => markedAt('left')).toBeLessThan(40);
+    await seek(page, 22);
+    await eventually(() => markedAt('top')).toBeGreaterThan(55);
+  });
+
   test('plays in step with the map, across a jump of the clock', async () => {
     const { page } = await open((await startViewer(file('joined.ts'))).url);
     await seek(page, 39);

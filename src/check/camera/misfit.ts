@@ -1,6 +1,7 @@
+import { rayOf } from '../../geo/attitude.js';
 import { degreesBetween, lengthOf, plus, RADIANS, type Vector } from '../../geo/geodesy.js';
 import type { Limits } from '../rules/index.js';
-import { rayOf, type Shot, sightOf } from './shot.js';
+import { type Shot, sightOf } from './shot.js';
 
 /** Seconds by which the attitude and the frame center may lag the gimbal, and lead it. */
 export const MAX_LAG = 0.3;

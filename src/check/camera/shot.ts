@@ -1,5 +1,6 @@
-import { type Ecef, plus, toEcef, toLocal, turned, type Vector } from '../../geo/geodesy.js';
-import { footprintOf, isPosition, type Position } from '../../geo/geometry.js';
+import { type Attitude, readAttitude } from '../../geo/attitude.js';
+import { axesAt, type Ecef, plus, toEcef, type Vector, within } from '../../geo/geodesy.js';
+import { isPosition, type Position, sentCornersOf } from '../../geo/geometry.js';
 import { AT, type Pose } from '../../geo/pose.js';
 import { NOWHERE, type Place } from '../findings.js';
 
@@ -12,7 +13,7 @@ const RECENT = 0.5;
 const recent = (pose: Pose, index: number) => (pose.ageOf(index) <= RECENT ? pose.get(index) : Number.NaN);
 
 /** What one packet, with the items in force, says of the camera. NaN is unknown. */
-export class Shot {
+export class Shot implements Attitude {
   place = NOWHERE;
   time = Number.NaN;
   /** The packets that it stands for. */
@@ -21,7 +22,7 @@ export class Shot {
   longitude = Number.NaN;
   centerLatitude = Number.NaN;
   centerLongitude = Number.NaN;
-  /** On one datum, or else with the `doubt` that two leave. */
+  /** On one datum, or else with the `doubt` that two leave: encoders confuse them, so the geoid would not settle it. */
   height = Number.NaN;
   centerHeight = Number.NaN;
   doubt = 0;
@@ -52,19 +53,14 @@ export class Shot {
     const isOld = pose.ageOf(AT.frameCenterLatitude) > RECENT && pose.ageOf(AT.frameCenterLongitude) > RECENT;
     if (isOld || !isPosition(this.centerLatitude, this.centerLongitude)) this.centerLatitude = Number.NaN;
     this.readHeights(pose);
-    this.heading = pose.get(AT.platformHeadingAngle);
-    this.pitch = pose.pitch;
-    this.roll = pose.roll;
-    this.azimuth = pose.get(AT.sensorRelativeAzimuthAngle);
-    this.elevation = pose.get(AT.sensorRelativeElevationAngle);
-    this.sensorRoll = pose.get(AT.sensorRelativeRollAngle, 0);
+    readAttitude(pose, this);
     this.range = recent(pose, AT.slantRange);
     this.width = recent(pose, pose.has(AT.targetWidthExtended) ? AT.targetWidthExtended : AT.targetWidth);
     this.across = pose.get(AT.sensorHorizontalFieldOfView);
     this.down = pose.get(AT.sensorVerticalFieldOfView);
     const hasCorners =
       pose.ageOf(AT.cornerLatitudePoint1Full) <= RECENT || pose.ageOf(AT.offsetCornerLatitudePoint1) <= RECENT;
-    this.corners = hasCorners ? footprintOf(pose) : undefined;
+    this.corners = hasCorners ? sentCornersOf(pose) : undefined;
     return this;
   }
 
@@ -85,15 +81,10 @@ export class Shot {
   }
 }
 
-/** An axis of the one's gimbal, on the other's airframe, as north, east and down. The first axis is where it looks. */
-export function rayOf(gimbal: Shot, { heading, pitch, roll } = gimbal, axis: Vector = [1, 0, 0]): Vector {
-  return turned(turned(axis, gimbal.azimuth, gimbal.elevation, gimbal.sensorRoll), heading, pitch, roll);
-}
-
 /** The way from the one's sensor to the other's frame center, in meters north, east and down. */
 export function sightOf(sensor: Shot, center = sensor): Vector {
   const { latitude, longitude } = sensor;
   const there: Ecef = toEcef(center.centerLatitude, center.centerLongitude, center.centerHeight);
   const way = plus(there, toEcef(latitude, longitude, sensor.height), -1);
-  return toLocal(way[0], way[1], way[2], latitude, longitude);
+  return within(axesAt(latitude, longitude), way);
 }

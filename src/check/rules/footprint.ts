@@ -1,11 +1,20 @@
-import { degreesBetween, FOOT, lengthOf, plus, RADIANS, type Vector, wrapLongitude } from '../../geo/geodesy.js';
+import { rayOf } from '../../geo/attitude.js';
+import {
+  degreesBetween,
+  FOOT,
+  lengthOf,
+  METERS_PER_DEGREE,
+  plus,
+  RADIANS,
+  type Vector,
+  wrapLongitude,
+} from '../../geo/geodesy.js';
 import { encloses, type Ring } from '../../geo/rings.js';
 import { type Fit, MAX_LAG, pathOf, type Vicinity } from '../camera/misfit.js';
-import { rayOf, type Shot } from '../camera/shot.js';
+import type { Shot } from '../camera/shot.js';
 import { beyond, type Fault, type Findings } from '../findings.js';
 import { Streak } from './streak.js';
 
-const METERS_PER_DEGREE = 111_320;
 /** Corners are sent in steps of a quarter meter, so a smaller footprint than this has no shape. */
 const MIN_SIZE = 2;
 /** The most that ST 0601 tag 22 holds, and a few of its steps, in meters. */

@@ -1,5 +1,5 @@
 import { rounded } from '../../base/values.js';
-import { FOOT, MILE, NAUTICAL_MILE, plus, RADIANS, toEcef, toLocal, wrapLongitude } from '../../geo/geodesy.js';
+import { axesAt, FOOT, MILE, NAUTICAL_MILE, plus, RADIANS, toEcef, within, wrapLongitude } from '../../geo/geodesy.js';
 import { AT, type Pose } from '../../geo/pose.js';
 import { Shot } from '../camera/shot.js';
 import { beyond, type Findings, type Place } from '../findings.js';
@@ -65,7 +65,7 @@ export class SpeedRule {
 
   private judge(from: Shot, to: Shot, byStamps: number, sent: number, airspeed: number): void {
     const way = plus(toEcef(to.latitude, to.longitude, 0), toEcef(from.latitude, from.longitude, 0), -1);
-    const [north, east] = toLocal(way[0], way[1], way[2], to.latitude, to.longitude);
+    const [north, east] = within(axesAt(to.latitude, to.longitude), way);
     const meters = Math.sqrt(north * north + east * east);
     const seconds = to.time - from.time;
     const speed = meters / seconds;

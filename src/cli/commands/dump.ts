@@ -12,9 +12,17 @@ import { turnIfDue } from '../../io/watch.js';
 import type { SetDefinition } from '../../klv/set.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { dump, type PipelineFor } from '../dump.js';
-import { addFormatOptions, dumpFormatOf, type FormatFlags, RECORD_FORMATS, showsState } from '../dump-formats.js';
+import {
+  addFormatOptions,
+  dumpFormatOf,
+  earthIfNeeded,
+  type FormatFlags,
+  RECORD_FORMATS,
+  showsState,
+} from '../dump-formats.js';
 import { eachResult, failingAlone, inputsOf, serveIfWorker, worstOf } from '../each.js';
 import { Failure } from '../failure.js';
+import { placeArgument, terrainOf } from '../ground.js';
 import { keepHeapSmall } from '../heap.js';
 import { Log } from '../log.js';
 import {
@@ -32,7 +40,7 @@ import {
 } from '../options.js';
 import { Interrupt, type LiveFlags } from '../read.js';
 
-interface DumpFlags extends Omit<StageOptions, 'program'>, FormatFlags, DefineFlags, LiveFlags {
+interface DumpFlags extends Omit<StageOptions, 'program' | 'earth'>, FormatFlags, DefineFlags, LiveFlags {
   pid?: number[];
   program?: number[];
   strict?: boolean;
@@ -51,6 +59,7 @@ Examples:
   cat flight.ts | klvdump --strict > flight.jsonl
   klvdump udp://239.1.1.1:5000 --duration 60
   klvdump archive/ --jobs 4 -o archive.jsonl
+  klvdump archive/ --sees 46.8,8.2 -o seen.kml
 
 Exit status: 0 done; 1 no KLV, or damage under --strict; 2 wrong usage or unreadable input.`;
 
@@ -73,6 +82,7 @@ function configure(command: Command, program: Command): void {
     .option('--from <moment>', 'start at this time: seconds, mm:ss or UTC', momentArgument)
     .option('--to <moment>', 'stop at this time', momentArgument)
     .option('--every <seconds>', 'one record in each such interval', intervalArgument)
+    .option('--sees <lat,lon>', 'only records whose picture holds this place; lists the times', placeArgument)
     .option('--frames', 'add the number of the video frame on screen')
     .option('--per-frame', 'one record for each video frame, with the state in force')
     .option('--interpolate', 'as --per-frame, with positions and angles interpolated');
@@ -142,8 +152,10 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
   const several = names.length > 1 || inputs[0] !== names[0];
   refuseContradictions(flags, format, several);
   const sets = await setsFor(flags);
+  const earth = await earthIfNeeded(format, flags);
   const stages = {
     ...flags,
+    earth,
     endless: flags.follow || inputs.some(isAddress),
     merge: flags.merge || showsState(format),
     frames: flags.frames || flags.fields?.some((name) => name === 'frame' || name === 'frameTimeStamp'),
@@ -156,11 +168,13 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
   const onRecords = () => {
     hasRecords = true;
   };
-  const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, sets);
+  const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, { sets, earth });
 
   /** With no `document`, the input's output stands alone, and can be made in any thread. */
   function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
-    const sink = document ? { write: document.write.bind(document), end() {} } : formatSink(out);
+    const sink = document
+      ? { write: document.write.bind(document), overhear: document.overhear, end() {} }
+      : formatSink(out);
     const file = several ? displayName(name) : undefined;
     const pipelineFor: PipelineFor = (options) => throughStages(sink, { ...stages, ...options, file });
     return dump(name, { ...flags, sets, log, onRecords, onInterrupt: interrupt.onInterrupt }, pipelineFor, out);
@@ -180,8 +194,8 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     const isKept = !hasRecords && (document !== undefined || out.size === 0) && file.keepOlder(status > 0);
     if (isKept) new Log(logLevel).say('warn', `${output} is left as it was.`);
     else document?.end();
-    for (const _ of document?.rest?.() ?? []) await turnIfDue();
+    if (!isKept) for (const _ of document?.rest?.() ?? []) await turnIfDue();
     return status;
   };
-  return withOutput(output, [...inputs, ...(flags.define ?? [])], job, live);
+  return withOutput(output, [...inputs, ...(flags.define ?? []), ...terrainOf(flags)], job, live);
 }

@@ -33,7 +33,7 @@ export function register(program: Command): void {
     .command('inject')
     .description("add, replace or remove a recording's KLV")
     .argument('<video>', 'an MPEG-TS file')
-    .argument('[telemetry]', 'what encode reads, bare KLV or another recording; - for standard input')
+    .argument('[telemetry]', 'what encode reads, bare KLV or a recording, or - for standard input')
     .option('--replace', 'remove the KLV that is there')
     .option('--async', 'write asynchronous carriage, which has no PTS')
     .addOption(new Option('--strip', 'remove the KLV and add none').conflicts(['replace', 'async']))

@@ -4,6 +4,7 @@ import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
 import { addPageOptions, type PageOptions, readFlight, toHtml } from '../flight-page.js';
 import { formatOf } from '../formats.js';
+import { terrainOf } from '../ground.js';
 import { isLive, outputOption } from '../options.js';
 
 export function register(program: Command): void {
@@ -20,7 +21,7 @@ export function register(program: Command): void {
     }
     await withOutput(
       options.output,
-      [name, options.config ?? [], options.define ?? []].flat(),
+      [name, options.config ?? [], options.define ?? [], terrainOf(options)].flat(),
       async (out) => {
         for (const piece of await toHtml((await readFlight(name, options)).data)) out.text(piece);
       },

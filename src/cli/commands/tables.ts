@@ -15,7 +15,7 @@ export function register(program: Command): void {
   const command = program
     .command('tables')
     .description('print the PSI, DVB and ATSC tables of a recording, or build them')
-    .argument('[file]', 'a recording, or with --compile XML or JSON lines; - is standard input')
+    .argument('[file]', 'a recording, - for standard input, or the XML or JSON lines to compile')
     .addOption(formatOption(FORMATS))
     .addOption(new Option('--compile', 'build TS packets from XML or JSON lines').conflicts(['format', 'pid']))
     .addOption(pidOption());

@@ -4,6 +4,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { Routes } from '../../io/loopback.js';
 import { withOutput } from '../../io/output.js';
 import { readDetail } from '../../report/detail.js';
+import { markFor } from '../../report/mark.js';
 import { readChunk, VideoIndex } from '../../report/video-index.js';
 import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
@@ -50,8 +51,10 @@ async function routesFor(name: string, options: PageOptions): Promise<Routes> {
   }
   const page = [...(await toHtml({ ...data, videos: index.describe() }))].join('');
   const packetSize = scanner.demuxer?.packetSize ?? 0;
-  return async (path) => {
+  return async (path, query) => {
     if (path === '/') return { type: 'text/html; charset=utf-8', body: page };
+    if (path === '/mark')
+      return { type: 'application/json', body: JSON.stringify(markFor(query, collector.scene.earth) ?? {}) };
     const [, pid, number] = /^\/video\/(\d+)\/(\d+)$/.exec(path)?.map(Number) ?? [];
     const [chunk, next] = index.videos.get(pid)?.chunks.slice(number, number + 2) ?? [];
     if (chunk) {
@@ -60,9 +63,7 @@ async function routesFor(name: string, options: PageOptions): Promise<Routes> {
     }
     const [, stream, from, to] = /^\/records\/(\d+)\/(-?\d+)\/(-?\d+)$/.exec(path)?.map(Number) ?? [];
     if (!collector.streams[stream]) return undefined;
-    const track = await readDetail(collector.streams[stream], collector.sets, from, to, (offset) =>
-      readRange(name, offset),
-    );
+    const track = await readDetail(collector.streams[stream], collector, from, to, (offset) => readRange(name, offset));
     return { type: 'application/json', body: JSON.stringify(track) };
   };
 }

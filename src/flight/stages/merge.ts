@@ -11,10 +11,24 @@ export const MAX_REORDER = 1;
 export class Merger {
   private readonly streams = new WeakMap<Row, { now: number; time: number; parts: HeldParts }>();
   private readonly parts = new PartMerger();
+  private sentCount = 0;
+  private sentSpecial: RecordView['special'] = undefined;
+
+  /** Without `withParts`, lists and segments stay as sent, so that `unmerge` can give back the record as it was. */
+  constructor(private readonly withParts = true) {}
+
+  /** Undoes the last `merge`. */
+  unmerge(view: RecordView): RecordView {
+    view.count = this.sentCount;
+    view.special = this.sentSpecial;
+    return view;
+  }
 
   /** The slots that were sent stay first, and those in force follow. */
   merge(view: RecordView): RecordView {
     const { row, slots } = view;
+    this.sentCount = view.count;
+    this.sentSpecial = view.special;
     if (!row?.set?.reportOnChange || !view.packet.trusted) return view;
     const { now, packets } = row;
     const stream = this.streamOf(row);
@@ -46,7 +60,7 @@ export class Merger {
       if (hasParts(slot.item)) inParts = true;
       else if (!slot.isEmpty) slot.isHeld = held.push(slot) > 0;
     }
-    if (inParts) this.mergeParts(view, row.set, stream.parts, now);
+    if (inParts && this.withParts) this.mergeParts(view, row.set, stream.parts, now);
     return view;
   }
 

@@ -22,6 +22,8 @@ export interface PerFrameOptions extends RowOptions {
   interpolate?: boolean;
   /** Only the frames of these programs. */
   program?: readonly number[];
+  /** And only these frames. */
+  wants?(frame: ShownFrame): boolean;
 }
 
 const NOTHING = emptyPacket();
@@ -82,7 +84,8 @@ export class PerFrame implements RecordSink {
       if (!all && !isKnown && frames.length <= MAX_MATCHED && this.weight <= 2 * MAX_MATCHED_BYTES) return;
       frames.shift();
       const index = states.findLastIndex((state) => state.time <= frame.time + TICK);
-      const isWanted = this.options.program?.includes(frame.program ?? -1) ?? true;
+      const { program, wants } = this.options;
+      const isWanted = (program?.includes(frame.program ?? -1) ?? true) && (wants?.(frame) ?? true);
       if (isWanted) this.next.write(this.viewAt(frame, states[index], states[index + 1]));
       this.forget(states, index);
     }

@@ -6,4 +6,4 @@ function absent(): never {
   );
 }
 
-export { absent as gunzip, absent as open, absent as readPlaylist, absent as readStored };
+export { absent as gunzip, absent as open, absent as openTerrain, absent as readPlaylist, absent as readStored };

@@ -1,4 +1,5 @@
 import * as L from 'leaflet';
+import { encloses } from '../../geo/rings.js';
 import type { LatLon, PagePoint } from '../model.js';
 import type { Playhead } from './cursor.js';
 import { byId, element } from './dom.js';
@@ -16,6 +17,8 @@ const shape = (kind: string, options: L.PathOptions) => ({
 
 /** The tracks, and the aircraft with what it sees at the cursor. */
 export class FlightMap {
+  /** Hears of a click that does not seek. */
+  onPick: ((place: LatLon) => void) | undefined;
   private readonly map = L.map('map', { attributionControl: false, zoomSnap: 0.25, minZoom: 1, maxZoom: 20 });
   private readonly arrow = element('div', 'arrow');
   private readonly aircraft = L.marker([0, 0], {
@@ -24,6 +27,13 @@ export class FlightMap {
     keyboard: false,
   });
   private readonly seen = L.layerGroup();
+  private readonly marked = L.marker([0, 0], {
+    icon: L.divIcon({ className: 'mark', iconSize: [18, 18] }),
+    interactive: false,
+    keyboard: false,
+  });
+  private footprint: LatLon[] = [];
+  private readonly bounds: L.LatLngBounds;
   /** The longitude around which the flight is drawn in one piece. */
   private readonly meridian: number;
 
@@ -40,34 +50,47 @@ export class FlightMap {
     const points = moments
       .flatMap(({ sensor, center, targets = [] }) => [sensor, center, ...targets])
       .filter((p) => p !== undefined);
-    const bounds = L.latLngBounds(points.map((point) => this.place(point)));
-    const fit = () =>
-      points.length > 0
-        ? map.fitBounds(bounds, { padding: [45, 45], maxZoom: 17, animate: false })
-        : map.setView([20, 0], 1);
+    this.bounds = L.latLngBounds(points.map((point) => this.place(point)));
     addGraticule(map);
     this.addBackground(tiles);
-    fit();
+    this.fit();
     L.control.scale({ imperial: false }).addTo(map);
     L.polyline(this.lines(moments, 'center'), shape('center', { weight: 1.5 })).addTo(map);
     L.polyline(this.lines(moments, 'sensor'), shape('sensor', { weight: 3 })).addTo(map);
     this.seen.addTo(map);
-    map.on('click', ({ containerPoint }) => this.seekNear(moments, containerPoint));
-    byId('fit').onclick = fit;
+    map.on('click', ({ containerPoint, latlng }) => {
+      // What is in the picture is marked, even where the track runs over it.
+      const isSeen = this.onPick && encloses(this.footprint, latlng.lat, latlng.lng);
+      if (isSeen || !this.seekNear(moments, containerPoint)) this.onPick?.([latlng.lat, latlng.wrap().lng]);
+    });
+    byId('fit').onclick = () => this.fit();
     byId('map-note').hidden = points.length > 0;
     byId('overview').hidden = points.length === 0;
-    if (points.length > 0) addOverview(bounds.getCenter());
+    if (points.length > 0) addOverview(this.bounds.getCenter());
     new ResizeObserver(() => map.invalidateSize()).observe(byId('map'));
+  }
+
+  fit(): void {
+    const { map, bounds } = this;
+    map.invalidateSize();
+    if (bounds.isValid()) map.fitBounds(bounds, { padding: [45, 45], maxZoom: 17, animate: false });
+    else map.setView([20, 0], 1);
+  }
+
+  mark(place: LatLon | undefined): void {
+    if (place) this.marked.setLatLng(this.place(place)).addTo(this.map);
+    else this.marked.remove();
   }
 
   show(moment: PagePoint | undefined, targets: LatLon[]): void {
     const { aircraft, arrow, seen } = this;
     const [sensor, center] = [moment?.sensor, moment?.center].map((point) => point && this.place(point));
     seen.clearLayers();
-    if (moment?.footprint) {
-      const corners = moment.footprint.map((corner) => this.place(corner));
-      L.polygon(corners, shape('footprint', { weight: 1.5, fillOpacity: 0.2 })).addTo(seen);
-    }
+    this.footprint = moment?.footprint?.map((corner) => this.place(corner)) ?? [];
+    const dashArray = moment?.estimated && '5 4';
+    if (moment?.footprint)
+      L.polygon(this.footprint, shape('footprint', { weight: 1.5, fillOpacity: 0.2, dashArray })).addTo(seen);
+    byId('footprint-key').textContent = moment?.estimated ? 'Footprint, estimated' : 'Footprint';
     if (sensor && center) L.polyline([sensor, center], shape('center', { weight: 1, dashArray: '4 4' })).addTo(seen);
     if (center) L.circleMarker(center, { radius: 3, ...shape('center', { fillOpacity: 1 }) }).addTo(seen);
     for (const target of targets) {
@@ -111,13 +134,14 @@ export class FlightMap {
     return lines;
   }
 
-  private seekNear(moments: PagePoint[], click: L.Point): void {
-    let nearest = { pixels: 20, time: this.cursor.time };
+  private seekNear(moments: PagePoint[], click: L.Point): boolean {
+    let nearest: { pixels: number; time?: number } = { pixels: this.onPick ? 8 : 20 };
     for (const { sensor, time } of moments) {
       const pixels = sensor ? this.map.latLngToContainerPoint(this.place(sensor)).distanceTo(click) : Infinity;
       if (pixels < nearest.pixels) nearest = { pixels, time };
     }
-    this.cursor.seek(nearest.time);
+    if (nearest.time !== undefined) this.cursor.seek(nearest.time);
+    return nearest.time !== undefined;
   }
 }
 

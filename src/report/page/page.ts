@@ -4,11 +4,16 @@ import { addControls, addTheme } from './controls.js';
 import { Playhead } from './cursor.js';
 import { byId } from './dom.js';
 import { FlightMap } from './map.js';
-import { Moments } from './moments.js';
+import { type Found, Moments } from './moments.js';
 import { showFields, showFindings, showHeader } from './panels.js';
 
-/** Adds the video, and gives back what draws boxes over it. */
-export type AddPicture = (data: PageData, stream: Telemetry, cursor: Playhead) => (boxes: Box[]) => void;
+/** Adds the video, and gives back what draws over it for a record. */
+export type AddPicture = (
+  data: PageData,
+  stream: Telemetry,
+  cursor: Playhead,
+  map: FlightMap,
+) => (boxes: Box[], found: Found | undefined) => void;
 
 export function startPage(addPicture?: AddPicture): void {
   const data: PageData = JSON.parse(byId('flight').textContent ?? '');
@@ -25,10 +30,11 @@ export function startPage(addPicture?: AddPicture): void {
   showHeader(data, stream);
   showFindings(data.findings, cursor);
   addControls(cursor, stream.moments);
-  const showBoxes = addPicture?.(data, stream, cursor);
   const charts = new Charts(stream, cursor);
   addTheme(() => requestAnimationFrame(() => charts.repaint()));
   const map = new FlightMap(stream.moments, cursor, data.tiles);
+  const showBoxes = addPicture?.(data, stream, cursor, map);
+  map.fit();
 
   let shown: unknown[] = [];
   cursor.on('move', () => {
@@ -45,7 +51,10 @@ export function startPage(addPicture?: AddPicture): void {
       found?.moment,
       fresh.flatMap((moment) => moment.targets ?? []),
     );
-    showBoxes?.(fresh.flatMap((moment) => moment.boxes ?? []));
+    showBoxes?.(
+      fresh.flatMap((moment) => moment.boxes ?? []),
+      found,
+    );
     showFields(found, data.units);
   });
   byId('filter').oninput = () => showFields(sources[0].at(cursor.time), data.units);

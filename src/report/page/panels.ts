@@ -6,13 +6,11 @@ import type { Found } from './moments.js';
 
 const SEVERITIES = ['error', 'warning', 'info'] as const;
 
-export function showHeader({ name, markings, streams }: PageData, stream: Telemetry): void {
+export function showHeader({ name, banner, classification, streams }: PageData, stream: Telemetry): void {
   document.title = `${name} · klvdump`;
   byId('name').textContent = name;
-  const [highest, ...others] = markings;
-  const also = others.length > 0 ? ` · also marked ${others.map((marking) => marking.text).join('; ')}` : '';
-  byId('banner').textContent = highest ? highest.text + also : 'No security marking in the recording';
-  byId('banner').dataset.level = highest?.classification ?? '';
+  byId('banner').textContent = banner ?? 'No security marking in the recording';
+  byId('banner').dataset.level = classification ?? '';
   byId('summary').append(...stream.summary.map(([label, value]) => term(label, value)));
   const choice = byId<HTMLSelectElement>('stream');
   choice.append(...streams.map((other) => new Option(other.label, undefined, false, other === stream)));

@@ -2,9 +2,10 @@ import type { Box } from '../model.js';
 import type { Playhead } from './cursor.js';
 import { byId, element, percent } from './dom.js';
 import { Feeder } from './feeder.js';
+import { PlaceMarker } from './marker.js';
 import type { AddPicture } from './page.js';
 
-export const addPicture: AddPicture = ({ videos = [], end }, stream, cursor) => {
+export const addPicture: AddPicture = ({ videos = [], end }, stream, cursor, map) => {
   const found = videos.find(({ program }) => program === stream.program) ?? videos[0];
   if (!found) explain('No picture: this recording has no video.');
   else if ('reason' in found) explain(`No picture: ${found.reason}`);
@@ -12,6 +13,11 @@ export const addPicture: AddPicture = ({ videos = [], end }, stream, cursor) => 
   else {
     byId('picture').hidden = false;
     new Player(cursor, (video) => new Feeder(video, found.pid, found.chunks, end + 1));
+    const marker = new PlaceMarker(map);
+    return (boxes, record) => {
+      showBoxes(boxes);
+      marker.follow(record);
+    };
   }
   return showBoxes;
 };
@@ -55,7 +61,6 @@ class Player {
     video.onresize = () => byId('picture').style.setProperty('--aspect', String(video.videoWidth / video.videoHeight));
     video.onerror = () => this.fail('the browser cannot decode the video here. It may be damaged, or lack a key frame');
     video.onseeked = () => explain('');
-    video.onclick = () => cursor.play(!cursor.playing);
     video.onloadedmetadata = () => this.follow();
     // A seek may also come from the browser's own controls.
     video.onseeking = () => Math.abs(video.currentTime - this.sought) > 0.001 && cursor.seek(video.currentTime);
