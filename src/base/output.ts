@@ -127,5 +127,7 @@ export interface Spool {
   readonly out: Output;
   /** The next bytes, fewer only at the end. They hold until the next call. */
   read(size: number): Uint8Array;
+  /** Makes the next read begin at this byte. */
+  seek(position: number): void;
   close(): void;
 }

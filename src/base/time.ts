@@ -65,22 +65,49 @@ export function timeField(microseconds: number | bigint, numeric = false): strin
 
 const ISO = /^\+?(\d{4,6})-(\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:[.,](\d+))?(Z|[+-]\d\d:\d\d)?$/;
 
+const MONTH = String.raw`([a-z]{3})[a-z]*\.?`;
+const monthOf = (name: string) => 1 + MONTHS.findIndex((known) => known.toLowerCase() === name.toLowerCase());
+const iso = (year: string, month: string | number, day: string) => `${year}-${two(month)}-${two(day)}`;
+
 /** Brings the other spellings that have only one meaning to ISO 8601. */
 function respelt(text: string): string {
-  const month = (name: string) => 1 + MONTHS.findIndex((known) => known.toLowerCase() === name.toLowerCase());
   return text
-    .replace(
-      /^([a-z]{3})[a-z]*\.? +(\d\d?), (\d{4})\.?/i,
-      (_, name, day, year) => `${year}-${two(month(name))}-${two(day)}`,
+    .replace(/^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +/i, '')
+    .replace(new RegExp(`^${MONTH} +(\\d\\d?),? (\\d{4})\\.?`, 'i'), (_, name, day, year) =>
+      iso(year, monthOf(name), day),
     )
-    .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, (_, day, number, year) => `${year}-${two(number)}-${two(day)}`)
-    .replace(/^(\d{4})\/(\d\d?)\/(\d\d?)/, (_, year, number, day) => `${year}-${two(number)}-${two(day)}`)
-    .replace(/^(\d{4})(\d\d)(\d\d)T?(\d\d)(\d\d)(\d\d)(?=Z?$)/, '$1-$2-$3T$4:$5:$6')
-    .replace(/ (\d:)/, ' 0$1')
+    .replace(new RegExp(`^(\\d\\d?)[ -]${MONTH}[ -](\\d{4})`, 'i'), (_, day, name, year) =>
+      iso(year, monthOf(name), day),
+    )
+    .replace(/^(\d\d?)\.(\d\d?)\.(\d{4})/, (_, day, month, year) => iso(year, month, day))
+    .replace(/^(\d\d?)[/-](\d\d?)[/-](\d{4})/, (all, first, second, year) =>
+      Number(first) > 12 || Number(first) === Number(second)
+        ? iso(year, second, first)
+        : Number(second) > 12
+          ? iso(year, first, second)
+          : all,
+    )
+    .replace(/^(\d{4})([/.:-])(\d\d?)\2(\d\d?)(?!\d)/, (_, year, _mark, month, day) => iso(year, month, day))
+    .replace(/^(\d{4})(\d\d)(\d\d)[T_ ]?(\d\d)(\d\d)(\d\d)(?!\d)/, '$1-$2-$3T$4:$5:$6')
+    .replace(
+      /(?<=-\d\d)(?:,? +|[T_])(\d\d?):(\d\d)(:\d\d)?/i,
+      (_, hour, minute, second = ':00') => `T${two(hour)}:${minute}${second}`,
+    )
+    .replace(/(?<=:\d\d),(\d{3}),(\d{3})/, '.$1$2')
+    .replace(
+      /T(0\d|1[0-2])(:[\d:.,]+) ?([AP])M/i,
+      (_, hour, rest, half) => `T${two((hour % 12) + (/p/i.test(half) ? 12 : 0))}${rest}`,
+    )
+    .replace(
+      /(?<=:\d\d(?:[.,]\d+)?) ?(?:UTC|GMT)? ?([+-])(\d\d?):?(\d\d)?$/i,
+      (_, sign, hours, minutes = '00') => `${sign}${two(hours)}:${minutes}`,
+    )
     .replace(/ ?(UTC|GMT|Z)$/i, 'Z')
-    .replace(/ ?([+-]\d\d):?(\d\d)$/, '$1:$2')
     .toUpperCase();
 }
+
+/** Whether a date and a time of day say which zone they are in. */
+export const namesZone = (text: string) => (ISO.exec(text) ?? ISO.exec(respelt(text)))?.[5] !== undefined;
 
 /** The instant that a date and a time of day name. Without a zone it is UTC. */
 export function parseInstant(text: string): bigint {
@@ -115,11 +142,11 @@ export function parseDuration(text: string): number {
 /** A point of a flight: on the records' `time` axis, or by the precision time stamp. */
 export type Moment = { time: number } | { timeStamp: number };
 
-/** Reads a duration, or an instant whose seconds may be left off. Undefined for any other text. */
+/** Reads a duration or an instant. Undefined for any other text. */
 export function parseMoment(text: string): Moment | undefined {
   const time = /:([6-9]\d|\d{3})/.test(text) ? Number.NaN : parseDuration(text);
   if (!Number.isNaN(time)) return { time };
-  const timeStamp = instantOf(text.replace(/([T ]\d\d:\d\d)(Z?)$/, '$1:00$2'));
+  const timeStamp = instantOf(text);
   return timeStamp === null ? undefined : { timeStamp };
 }
 

@@ -1,11 +1,10 @@
 import { statSync } from 'node:fs';
 import type { Moment } from '../base/time.js';
 import { ClockMatch } from '../flight/clock-match.js';
-import { selectStreams } from '../flight/scanner.js';
+import { type ScannerOptions, selectStreams } from '../flight/scanner.js';
 import { displayName } from '../io/names.js';
 import { isAddress } from '../io/source.js';
 import type { Demuxer } from '../transport/demuxer.js';
-import type { Observer } from '../transport/observer.js';
 import { Failure, inputFailure } from './failure.js';
 import { formatOf, type OutputFlags } from './formats.js';
 import { Log } from './log.js';
@@ -15,16 +14,20 @@ import { type LiveFlags, scan } from './read.js';
 export async function survey(
   file: string,
   flags: OutputFlags & Pick<LiveFlags, 'flow'>,
-  observer?: Observer,
+  options: ScannerOptions,
   done?: () => boolean,
 ): Promise<Demuxer> {
+  requireBinaryOutput(flags);
+  requireFile(file, 'the recording is read twice');
+  const { demuxer, description } = await scan(file, options, { log: new Log('none'), flow: flags.flow, done });
+  if (!demuxer) throw new Failure(`${file}: this is ${description}, where an MPEG-TS recording is needed.`);
+  return demuxer;
+}
+
+export function requireBinaryOutput(flags: OutputFlags): void {
   if ((flags.output ?? '-') === '-' && process.stdout.isTTY)
     throw new Failure('the output is binary. Give -o FILE, or pipe it on.');
-  requireFile(file, 'the recording is read twice');
-  const { demuxer, description } = await scan(file, { observer }, { log: new Log('none'), flow: flags.flow, done });
-  if (!demuxer) throw new Failure(`${file}: this is ${description}, where an MPEG-TS recording is needed.`);
   formatOf(flags, ['ts']);
-  return demuxer;
 }
 
 export function requireFile(name: string, why: string): void {

@@ -1,5 +1,12 @@
-import { turned, type Vector } from './geodesy.js';
+import { RADIANS, turned, type Vector, within } from './geodesy.js';
 import { AT, type Pose } from './pose.js';
+
+/** Forward, right and down. */
+export const AXES: Vector[] = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
 
 /** In degrees: the airframe against north and the horizon, and the sensor against the airframe. NaN is unknown. */
 export interface Attitude {
@@ -28,4 +35,16 @@ export function readAttitude(pose: Pose, into = {} as Attitude): Attitude {
  */
 export function rayOf(gimbal: Attitude, { heading, pitch, roll } = gimbal, axis: Vector = [1, 0, 0]): Vector {
   return turned(turned(axis, gimbal.azimuth, gimbal.elevation, gimbal.sensorRoll), heading, pitch, roll);
+}
+
+/** The gimbal's angles against the airframe, from those against north and the horizon. Azimuth and roll are 0 to 360. */
+export function relativeTo(airframe: Vector, gimbal: Vector): Vector {
+  const axesOf = (angles: Vector) => AXES.map((axis) => turned(axis, ...angles));
+  const [forward, right, down] = axesOf(gimbal).map((axis) => within(axesOf(airframe), axis));
+  const degrees = (y: number, x: number) => (Math.round((Math.atan2(y, x) / RADIANS) * 1e9) / 1e9 + 360) % 360;
+  const level = Math.hypot(forward[0], forward[1]);
+  const elevation = -Math.atan2(forward[2], level) / RADIANS;
+  // Straight up or down, azimuth and roll turn about one axis.
+  if (level < 1e-9) return [degrees(-right[0], right[1]), elevation, 0];
+  return [degrees(forward[1], forward[0]), elevation, degrees(right[2], down[2])];
 }

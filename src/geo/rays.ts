@@ -1,5 +1,5 @@
 import { rounded } from '../base/values.js';
-import { rayOf, readAttitude } from './attitude.js';
+import { AXES, rayOf, readAttitude } from './attitude.js';
 import {
   along,
   axesAt,
@@ -65,8 +65,7 @@ export class Rays implements Projection {
     const half: [number, number] = [across || down * aspect, down || across / aspect];
     if (!half[0] || !half[1]) return half[0] ? LACKS.down : LACKS.across;
     const local = axesAt(sensor.latitude, sensor.longitude);
-    const axisOf = (axis: Vector) => along(local, rayOf(attitude, attitude, axis));
-    const axes = [axisOf([1, 0, 0]), axisOf([0, 1, 0]), axisOf([0, 0, 1])];
+    const axes = AXES.map((axis) => along(local, rayOf(attitude, attitude, axis)));
     const stance = stanceOf(pose, sensor, axes[0], earth);
     if (isLack(stance)) return stance;
     const origin = toEcef(sensor.latitude, sensor.longitude, stance.height);

@@ -1,6 +1,6 @@
 import { concat, fromHex, toHex } from '../base/bytes.js';
 import { encodeBerLength } from '../klv/ber.js';
-import { encodePacket } from '../klv/encode-set.js';
+import { encodePacket, encodeSet } from '../klv/encode-set.js';
 import type { SetDefinition } from '../klv/set.js';
 import { datalinkIn, isDatalink } from '../misb/index.js';
 import { setOfStandard, setWithKey } from '../misb/sets-by-fields.js';
@@ -88,4 +88,13 @@ function spoil(
   const [at, right] = [packet.length - size, toHex(packet, packet.length - size)];
   if (sent?.length === 2 * size && sent !== right) packet.set(fromHex(sent), at);
   else packet[at] ^= 0xff;
+}
+
+/** Whether an item can hold this value. */
+export function fits(set: SetDefinition, name: string, value: unknown): boolean {
+  try {
+    return encodeSet(set, { [name]: value }) !== undefined;
+  } catch {
+    return false;
+  }
 }

@@ -1,7 +1,7 @@
 import { isObject } from '../base/values.js';
 import { type Codec, isNested } from '../klv/codec.js';
 import { memberId, type SetDefinition } from '../klv/set.js';
-import { TypedText } from './csv/typed-text.js';
+import { TypedText } from './typed-text.js';
 
 /** The fields for LibMISB's list of items. */
 export function fieldsOfItems(declared: SetDefinition, items: unknown, path = ''): Record<string, unknown> {

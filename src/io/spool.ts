@@ -33,18 +33,25 @@ export function fileSpool(): Spool {
   /** What has been read ahead, from `position` on. */
   let ahead = buffer.subarray(0, 0);
   let position = 0;
+  /** Behind a seek, no more is read than is asked for. */
+  let readsAhead = true;
   return {
     out,
     read(size) {
       if (ahead.length < size) {
         out.flush();
         if (buffer.length < size) buffer = new Uint8Array(size);
-        ahead = buffer.subarray(0, readSync(fd, buffer, 0, buffer.length, position));
+        ahead = buffer.subarray(0, readSync(fd, buffer, 0, readsAhead ? buffer.length : size, position));
       }
       const bytes = ahead.subarray(0, size);
       ahead = ahead.subarray(size);
       position += bytes.length;
       return bytes;
+    },
+    seek(to) {
+      position = to;
+      ahead = buffer.subarray(0, 0);
+      readsAhead = to === 0;
     },
     close: () => closeSync(fd),
   };

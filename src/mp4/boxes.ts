@@ -1,6 +1,9 @@
 import type { ByteFile } from '../base/byte-file.js';
 import { viewOf } from '../base/bytes.js';
 
+/** The most that is read of one box. A `moov` takes about 5 MB for an hour of video. */
+export const MAX_BOX = 128 * 2 ** 20;
+
 /** A box at the top of a file, and where its body lies. */
 export interface TopBox {
   type: string;

@@ -6,13 +6,11 @@ import { LOST_KEY_BYTES } from '../klv/framer.js';
 import { hasKeyPrefix, MAX_PACKET_SIZE } from '../klv/key.js';
 import { searchKeys } from '../klv/search.js';
 import { TICKS_PER_SECOND, wrapped } from '../transport/time/ticks.js';
-import { type TopBox, topBoxes } from './boxes.js';
+import { MAX_BOX, type TopBox, topBoxes } from './boxes.js';
 import { type KlvEvent, klvEventIn } from './emsg.js';
 import { samplesInFragment } from './fragment.js';
 import { firstShown, type MovieTrack, samplesOf, secondsIn, type TrackSample, tracksIn } from './movie.js';
 
-/** The most that is read of one box. A `moov` takes about 5 MB for an hour of video. */
-export const MAX_BOX = 128 * 2 ** 20;
 /** A track is given up after so many samples that are not KLV. */
 const MAX_TRIES = 8;
 /** Events wait for the fragment that tells when its video begins, up to this weight. */
@@ -194,6 +192,6 @@ export class Mp4Klv {
 }
 
 /** Where the key is in a sample that begins with one, or with an AU cell header. Otherwise -1. */
-function keyIn(bytes: Uint8Array): number {
+export function keyIn(bytes: Uint8Array): number {
   return [0, LOST_KEY_BYTES].find((at) => at + 4 <= bytes.length && hasKeyPrefix(bytes, at, bytes.length)) ?? -1;
 }

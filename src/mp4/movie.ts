@@ -1,3 +1,4 @@
+import { viewOf } from '../base/bytes.js';
 import { BoxFields, bodiesOf, bodyAt, boxesIn, fourLetters } from './boxes.js';
 
 /** Times are in its track's units. */
@@ -18,6 +19,8 @@ export interface MovieTrack {
   codec: string;
   entry: Uint8Array;
   entries: number;
+  /** Whether a player is to turn or mirror its picture. */
+  isTurned: boolean;
   timescale: number;
   /** What the edit list adds to a time in seconds, and the seconds before the track begins to show. */
   shift: number;
@@ -30,6 +33,8 @@ export interface MovieTrack {
 
 const MAX_TRACKS = 256;
 const EMPTY_EDIT = -1;
+/** In a track's header. The matrix's first number is 1 for a picture that stays as it is. */
+const MATRIX_FROM_END = 44;
 
 /** The tracks in the body of a `moov`. */
 export function tracksIn(moov: Uint8Array): MovieTrack[] {
@@ -52,6 +57,7 @@ export function tracksIn(moov: Uint8Array): MovieTrack[] {
         codec,
         entry,
         entries,
+        isTurned: header.length >= MATRIX_FROM_END && viewOf(header).getInt32(header.length - MATRIX_FROM_END) <= 0,
         timescale,
         table,
         ...edits,

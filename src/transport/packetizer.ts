@@ -2,7 +2,7 @@ import { concat, fromHex, wordBytes } from '../base/bytes.js';
 import { bigEndian } from '../klv/ber.js';
 import type { ProgramStream } from './programs.js';
 import { ASYNCHRONOUS, SYNCHRONOUS } from './stream-types.js';
-import { PACKET_SIZE, SYNC_BYTE } from './sync.js';
+import { PACKET_SIZE, pidAt, SYNC_BYTE } from './sync.js';
 import { wrapped } from './time/ticks.js';
 
 const PAYLOAD_SIZE = PACKET_SIZE - 4;
@@ -22,18 +22,42 @@ export class Packetizer {
     const flags = (randomAccess ? 0x40 : 0) | (pcr === undefined ? 0 : 0x10);
     const clock = pcr === undefined ? [] : bigEndian(wrapped(pcr) * 2 ** 15 + 0x7e00, 6);
     const lead = flags ? 2 + clock.length : 0;
-    const packets = new Uint8Array(Math.ceil((payload.length + lead) / PAYLOAD_SIZE) * PACKET_SIZE).fill(0xff);
-    for (let at = 0, from = 0; at < packets.length; at += PACKET_SIZE) {
-      const size = Math.min(payload.length - from, PAYLOAD_SIZE - (at === 0 ? lead : 0));
-      const counter = ((this.counters.get(pid) ?? -1) + (size > 0 ? 1 : 0)) & 15;
-      this.counters.set(pid, counter);
-      const control = (size < PAYLOAD_SIZE ? 0x20 : 0) | (size > 0 ? 0x10 : 0);
-      packets.set([SYNC_BYTE, ...wordBytes(pid | (at === 0 && size > 0 ? 0x4000 : 0)), control | counter], at);
-      if (size < PAYLOAD_SIZE) packets.set([PAYLOAD_SIZE - size - 1, ...(at === 0 ? [flags, ...clock] : [0])], at + 4);
-      packets.set(payload.subarray(from, from + size), at + PACKET_SIZE - size);
+    const packets = new Uint8Array(Math.ceil((payload.length + lead) / PAYLOAD_SIZE) * PACKET_SIZE);
+    // Moving bytes within one array needs no view of each part, which would cost more than the move.
+    const source = packets.length - payload.length;
+    packets.set(payload, source);
+    let counter = this.counters.get(pid) ?? -1;
+    for (let at = 0, from = source; at < packets.length; at += PACKET_SIZE) {
+      const size = Math.min(packets.length - from, PAYLOAD_SIZE - (at === 0 ? lead : 0));
+      const start = at + PACKET_SIZE - size;
+      counter = (counter + (size > 0 ? 1 : 0)) & 15;
+      packets.copyWithin(start, from, from + size);
       from += size;
+      packets[at] = SYNC_BYTE;
+      packets[at + 1] = (pid >> 8) | (at === 0 && size > 0 ? 0x40 : 0);
+      packets[at + 2] = pid;
+      packets[at + 3] = (size < PAYLOAD_SIZE ? 0x20 : 0) | (size > 0 ? 0x10 : 0) | counter;
+      if (size === PAYLOAD_SIZE) continue;
+      const field = [PAYLOAD_SIZE - size - 1, ...(at === 0 ? [flags, ...clock] : [0])];
+      packets.fill(0xff, at + 4, start).set(field.slice(0, PAYLOAD_SIZE - size), at + 4);
     }
+    this.counters.set(pid, counter);
     return packets;
+  }
+
+  /** A packet with no payload that has this one's PCR and discontinuity flag, if it has either. */
+  clockOf(packet: Uint8Array): Uint8Array | undefined {
+    const flags = packet[3] & 0x20 && packet[4] > 0 ? packet[5] & 0x90 : 0;
+    if (!flags) return undefined;
+    const clock = this.unit(pidAt(packet, 1), new Uint8Array(0), { pcr: 0 });
+    clock[5] = flags;
+    clock.set(flags & 0x10 ? packet.subarray(6, 12) : new Uint8Array(6).fill(0xff), 6);
+    return clock;
+  }
+
+  /** Counts on from a packet that was written by other means. */
+  follow(packet: Uint8Array): void {
+    this.counters.set(pidAt(packet, 1), packet[3] & 15);
   }
 
   /** One section behind its pointer field, stuffed to whole packets. */

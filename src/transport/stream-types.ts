@@ -3,6 +3,7 @@ import type { ProgramStream } from './programs.js';
 
 export const MPEG1_VIDEO = 0x01;
 export const MPEG2_VIDEO = 0x02;
+export const AAC = 0x0f;
 export const H264 = 0x1b;
 export const H265 = 0x24;
 /** How ST 1402 carries KLV: as private data, as metadata in PES, and in metadata sections. */
@@ -32,7 +33,7 @@ const BY_STREAM_TYPE: Record<number, Content | undefined> = {
   4: audio('MPEG-2'),
   5: { name: 'private sections', kind: 'data' },
   [ASYNCHRONOUS]: { name: 'private data', kind: 'data' },
-  15: audio('AAC'),
+  [AAC]: audio('AAC'),
   16: video('MPEG-4'),
   17: audio('AAC'),
   [SYNCHRONOUS]: { name: 'metadata', kind: 'metadata' },

@@ -39,3 +39,21 @@ test("--define gives a vendor's tag a name", () => {
   const run = klvdump(['encode', '--define', define], 'timestamp,Battery Voltage\n2025-06-15 15:06:40,42\n');
   expect(klvdump(['-'], run.bytes).records[0].fields.tag200).toBe('2A');
 });
+
+test('an MP4 with subtitles encodes, and becomes a recording with sound, by itself', () => {
+  const { bytes, status } = klvdump(['inject', 'fixtures/clip.mp4', '--timezone', 'Europe/Zurich']);
+  const [{ streams }] = klvdump(['info', '-', '-f', 'json'], bytes).records[0].programs;
+  expect([status, streams.map(({ codec }) => codec)]).toEqual([0, ['H.264', 'AAC', 'KLV']]);
+  expect(klvdump(['-f', 'klv'], bytes).bytes).toEqual(
+    klvdump(['encode', 'fixtures/clip.mp4', '--timezone', '+2']).bytes,
+  );
+});
+
+test.each([
+  [['--set', 'misionId=A'], '--set: misionId is no field; did you mean missionId?'],
+  [['--set', '16=200'], '--set: sensorHorizontalFieldOfView: 200 is outside'],
+  [['--column', 'Breite=latitud'], '--column: latitud is no field'],
+  [['--timezone', 'Mars/Olympus'], 'Give an offset'],
+])('%j is refused before anything is read', (flags, message) => {
+  expect(klvdump(['encode', ...flags], '')).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});

@@ -157,17 +157,16 @@ describe('CSV', () => {
 
   test.each([
     [`2,13\n\n${STAMP},91\n`, 'line 3: sensorLatitude: 91 is outside'],
+    ['2,13\n17500,46\n', 'line 2: precisionTimeStamp: 17500 is too small'],
+    [`2,Sensor True Altitude (kg)\n${STAMP},900\n`, 'line 2: sensorTrueAltitude: the column is in kg'],
     ['2,13\n,46\n', 'line 2: precisionTimeStamp: missing'],
-    ['2,13\n1750000000,46\n', 'line 2: precisionTimeStamp: 1750000000 is too small'],
     ['2,13\n01/02/2025 10:00:00,46\n', 'line 2: precisionTimeStamp: expected a time'],
-    [`2,Sensor True Altitude (ft)\n${STAMP},900\n`, 'line 2: sensorTrueAltitude: the column is in ft'],
     [`2,21\n${STAMP},"1,234"\n`, 'line 2: slantRange: "1,234" may have'],
     [`2;13;21\n${STAMP};46,5;1.234\n`, 'line 2: slantRange: "1.234" may have'],
     [`2,13\n${STAMP},46,5\n`, 'line 2: 3 cells under 2 headings'],
     [`2,13,sensorLatitude\n${STAMP},46,47\n`, 'line 2: sensorLatitude: two columns'],
     [`2,3\n${STAMP},"open\n`, 'line 2: not valid CSV'],
-    [Buffer.from(`2,3\n${STAMP},Zürich\n`, 'latin1'), 'saved as UTF-8'],
-    ['hello\nworld\n', 'neither JSON nor CSV'],
+    ['hello\nworld\n', 'neither JSON, subtitles, GPX, nor CSV'],
   ])('refuses %j', async (text, message) => {
     await expect(read(text)).rejects.toThrow(message);
   });

@@ -42,7 +42,7 @@ async function cut(file: string, flags: CutFlags): Promise<void> {
   const to = flags.to ? await secondsOf(flags.to, file, flags) : Infinity;
   if (to < from) throw new Failure('--to is before --from.');
   const finder = new ClipFinder(from, to, flags.program?.[0]);
-  await survey(file, flags, finder.observer, () => finder.done);
+  await survey(file, flags, { observer: finder.observer }, () => finder.done);
   const bounds = finder.result();
   if (!bounds)
     throw new Failure(`${file}: no video with a key frame lies there. \`klvdump locate --frame 0\` shows its span.`, 1);

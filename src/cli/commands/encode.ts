@@ -1,15 +1,19 @@
 import type { Command } from 'commander';
 import { readTelemetry } from '../../import/telemetry.js';
 import { withOutput } from '../../io/output.js';
+import { fileSpool } from '../../io/spool.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
 import { formatOf } from '../formats.js';
+import { terrainOf } from '../ground.js';
 import { Log, type LogLevel } from '../log.js';
+import { addLogOptions, type LogFlags, logOptionsFor } from '../log-flags.js';
+import { isFile, subtitlesIn } from '../movie.js';
 import { logLevelOption, outputOption } from '../options.js';
 import { Input } from '../read.js';
 
-interface EncodeFlags extends DefineFlags {
+interface EncodeFlags extends DefineFlags, LogFlags {
   output?: string;
   logLevel: LogLevel;
 }
@@ -17,13 +21,16 @@ interface EncodeFlags extends DefineFlags {
 const EXAMPLES = `
 Examples:
   klvdump encode flight.csv -o flight.klv
+  klvdump encode DJI_0042.SRT --timezone Europe/Zurich --takeoff-height 430 -o flight.klv
+  klvdump encode log.csv --column "Breite=sensorLatitude" --column "Länge=14" --set missionId=SURVEY -o flight.klv
   klvdump flight.ts | jq -c '.fields.missionId = "DEMO"' | klvdump encode -o edited.klv`;
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('encode')
-    .description("turn JSON records, LibMISB's JSON or a CSV flight log into KLV")
-    .argument('[file]', 'the telemetry; - or none reads standard input', '-')
+    .description('turn a flight log (DJI subtitles, CSV, GPX, JSON) or a dump into KLV')
+    .argument('[file]', 'the telemetry; - or none reads standard input', '-');
+  addLogOptions(command)
     .addOption(outputOption())
     .addOption(defineOption())
     .addOption(logLevelOption())
@@ -31,17 +38,25 @@ export function register(program: Command): void {
     .action((name, flags) => encode(oneInput(name), flags));
 }
 
-async function encode(name: string, { output, logLevel, define }: EncodeFlags): Promise<void> {
+async function encode(name: string, flags: EncodeFlags): Promise<void> {
+  const { output, logLevel, define } = flags;
   if (name === '-' && process.stdin.isTTY) throw new Failure('encode needs a file, or telemetry on standard input.');
   if ((output ?? '-') === '-' && process.stdout.isTTY) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
   formatOf({ output, logLevel }, ['klv']);
   const sets = await setsFor({ define });
   const log = new Log(logLevel);
   const input = new Input(name, { log, keepText: true });
-  await withOutput(output, [name], async (out) => {
+  const isWhole = isFile(name) || (output ?? '-') !== '-';
+  const options = {
+    ...(await logOptionsFor(flags, sets)),
+    shift: flags.shift,
+    makeSpool: isWhole ? fileSpool : undefined,
+  };
+  const subtitles = await subtitlesIn(name);
+  await withOutput(output, [name, ...(define ?? []), ...terrainOf(flags)], async (out) => {
     // What is encoded goes out before more is awaited, so that a live pipe is not held up.
     async function* flushing() {
-      for await (const chunk of input) {
+      for await (const chunk of subtitles ?? input) {
         yield chunk;
         out.flush();
       }
@@ -49,7 +64,12 @@ async function encode(name: string, { output, logLevel, define }: EncodeFlags): 
     let count = 0;
     await input
       .read(async () => {
-        for await (const { bytes } of readTelemetry(flushing(), { sets, warn: input.warn, isCut: input.isCut })) {
+        for await (const { bytes } of readTelemetry(flushing(), {
+          ...options,
+          sets,
+          warn: input.warn,
+          isCut: input.isCut,
+        })) {
           out.bytes(bytes);
           count++;
         }

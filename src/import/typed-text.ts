@@ -1,8 +1,8 @@
-import type { JsonSchema } from '../../base/values.js';
-import type { Codec } from '../../klv/codec.js';
+import type { JsonSchema } from '../base/values.js';
+import type { Codec } from '../klv/codec.js';
 
 /** The digits after the point that a count in each unit needs to become microseconds. */
-export const TIME_UNITS: Record<string, number | undefined> = { s: 6, ms: 3, us: 0 };
+export const TIME_UNITS: Record<string, number | undefined> = { s: 6, ms: 3, us: 0, ns: -3 };
 
 /** What a text is to become: a codec's value, or a member that only a schema describes. */
 export type TextTarget = Pick<Codec<unknown>, 'schema' | 'time' | 'set'>;
@@ -36,7 +36,7 @@ export class TypedText {
     return NUMBER.test(text) ? this.number(text) : text;
   }
 
-  private number(text: string): number | string {
+  number(text: string): number | string {
     // Digits keep an integer exact beyond 2^53.
     if (/^-?\d{16,}$/.test(text) && !Number.isSafeInteger(Number(text))) return text;
     const signed = text.replace('\u2212', '-');
@@ -57,7 +57,7 @@ export class TypedText {
 }
 
 /** Brings a count since 1970 to microseconds. Any other text is left to the time's codec. */
-function timeOf(text: string, unit?: string): string {
+export function timeOf(text: string, unit?: string): string {
   const [, whole, fraction = ''] = /^(\d+)(?:[.,](\d+))?$/.exec(text) ?? [];
   if (whole === undefined) return text;
   if (unit === undefined && whole.length < 15) {
@@ -66,5 +66,6 @@ function timeOf(text: string, unit?: string): string {
     );
   }
   const digits = TIME_UNITS[unit ?? 'us'] ?? 0;
-  return (whole + fraction.padEnd(digits, '0').slice(0, digits)).padStart(16, '0');
+  const count = digits < 0 ? whole.slice(0, digits) : whole + fraction.padEnd(digits, '0').slice(0, digits);
+  return count.padStart(16, '0');
 }

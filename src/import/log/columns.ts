@@ -1,31 +1,41 @@
 import { plainName } from '../../base/text.js';
 import type { JsonSchema } from '../../base/values.js';
 import type { Item, SetDefinition } from '../../klv/set.js';
-import { type TextTarget, TIME_UNITS } from './typed-text.js';
+import { securityItemOf } from '../../misb/st0102.js';
+import type { TextTarget } from '../typed-text.js';
+import { isUnit } from './units.js';
 
-/** The field that a column of a flight log fills. */
+/** The field that a column of a flight log fills, or with `isReading` what else it tells. */
 export interface LogColumn {
   path: (string | number)[];
   target: TextTarget;
-  /** The unit in the column's name, and the one that the field has. */
+  isReading?: boolean;
+  /** Whether it is called a time stamp of the standard, which is in UTC. */
+  isUtc?: boolean;
+  /** The unit in the column's name, in lower case, and the one that the field has. */
   unit?: string;
   fieldUnit?: string;
 }
 
 const MAX_DEPTH = 16;
 const MAX_INDEX = 10_000;
-const ALIASES = new Map(['timestamp', 'unixtimestamp', 'datetime'].map((alias) => [alias, 'precisiontimestamp']));
-const UNITS: [RegExp, string][] = [
-  [/^(°|degrees?)$/, 'deg'],
-  [/^met(er|re)s?$/, 'm'],
-  [/^(sec|seconds)$/, 's'],
-  [/^milliseconds$/, 'ms'],
-  [/^([µμ]s|microseconds)$/, 'us'],
-];
+
+/** What a column can hold that is no field, each with its unit. `date` goes with a time of day. */
+const READINGS: Record<string, string | undefined> = {
+  time: 's',
+  elapsed: 's',
+  date: undefined,
+  isRecording: undefined,
+  heightAboveTakeoff: 'm',
+  gimbalYaw: 'deg',
+  gimbalPitch: 'deg',
+  gimbalRoll: 'deg',
+};
+export const READING_NAMES = Object.keys(READINGS);
 
 function itemNamed(set: SetDefinition, word: string): Item | undefined {
-  const plain = ALIASES.get(plainName(word)) ?? plainName(word);
-  const tag = /^(?:tag)?(\d+)$/.exec(plain);
+  const plain = plainName(word);
+  const tag = /^(?:tag)?(\d+)$/.exec(word.replace(/[\s_]/g, '').toLowerCase());
   if (tag) return set.byTag.get(Number(tag[1]));
   return [...set.byTag.values()].find(({ name, title }) => plainName(name) === plain || plainName(title) === plain);
 }
@@ -55,27 +65,35 @@ function descend({ path, target }: LogColumn, word: string): LogColumn | undefin
   return isOpen && /^[a-z]+$/i.test(word) && !(word in {}) ? into(word, {}) : undefined;
 }
 
+/** A heading's name, and the unit in brackets or in its last word. */
+export function splitHeading(heading: string): [name: string, unit?: string] {
+  const [, name, unit] = /^(.{1,200}?) ?[([]([^()[\]]+)[)\]]$/.exec(heading.normalize('NFKC')) ?? [];
+  if (name) return [name, unit.trim().toLowerCase()];
+  const [, start, word = ''] = /^(.{1,200})[_ ]([^_ ]+)$/.exec(heading) ?? [];
+  return isUnit(word.toLowerCase()) ? [start, word.toLowerCase()] : [heading];
+}
+
 /** Finds the field for a heading: a field name, the standard's name or a tag, with dots between levels and maybe a unit. */
 export function columnFor(set: SetDefinition, heading: string): LogColumn | undefined {
-  const follow = (words: string[]) =>
-    words.reduce<LogColumn | undefined>((column, word) => column && descend(column, word.trim()), {
+  const follow = (path: string) =>
+    path.split('.').reduce<LogColumn | undefined>((column, word) => column && descend(column, word.trim()), {
       path: [],
       target: { set },
     });
-  const exact = follow(heading.split('.'));
+  const exact = follow(heading);
   if (exact) return exact;
-  const [, name, given] = /^(.{1,200}?) ?[([]([^()[\]]+)[)\]]$/.exec(heading) ?? [];
-  const column = name === undefined ? undefined : follow(name.split('.'));
-  if (!column) return undefined;
-  const unit = given.trim().toLowerCase();
-  return { ...column, unit: unit === 'utc' ? undefined : (UNITS.find(([pattern]) => pattern.test(unit))?.[1] ?? unit) };
+  const [name, unit] = splitHeading(heading);
+  const column = follow(name);
+  return column && { ...column, unit };
 }
 
-/** Values are never converted, so a column in another unit must not be read. */
-export function checkUnit({ unit, fieldUnit, target }: LogColumn): void {
-  if (unit === undefined || (target.time ? TIME_UNITS[unit] !== undefined : unit === fieldUnit?.toLowerCase())) return;
-  const wanted = target.time ? 'UTC, s, ms or us' : (fieldUnit ?? 'no unit');
-  throw new RangeError(`the column is in ${unit}, but the field takes ${wanted}. Convert the column`);
+/** The same for what the user or a dialect names, which may be a reading, or an item of the security set by itself. */
+export function targetFor(set: SetDefinition, target: string): LogColumn | undefined {
+  const [name, unit] = splitHeading(target);
+  const reading = READING_NAMES.find((each) => plainName(each) === plainName(name));
+  if (reading) return { path: [reading], target: {}, isReading: true, unit, fieldUnit: READINGS[reading] };
+  const security = /^\d/.test(target) ? undefined : securityItemOf(set);
+  return columnFor(set, target) ?? (security ? columnFor(set, `${security}.${target}`) : undefined);
 }
 
 export function place(fields: Record<string, unknown>, path: LogColumn['path'], value: unknown): void {
