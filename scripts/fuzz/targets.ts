@@ -20,10 +20,13 @@ import { Merger } from '../../src/flight/stages/merge.js';
 import { parseDefinitions } from '../../src/import/set-definition.js';
 import { InfoCollector } from '../../src/info/collector.js';
 import { loadEarth } from '../../src/io/earth.js';
+import { Login } from '../../src/io/sources/rtsp-login.js';
 import { bigEndian, encodeBerLength, valueStartAt } from '../../src/klv/ber.js';
 import { FlowReader } from '../../src/net/flows.js';
 import { parsePlaylist } from '../../src/net/playlist.js';
 import { DatagramStream } from '../../src/net/rtp.js';
+import { RtspParser, saysBye } from '../../src/net/rtsp.js';
+import { controlled, parseSdp } from '../../src/net/sdp.js';
 import { encodeSection, parseSection } from '../../src/psi/tables/index.js';
 import { SectionAssembler } from '../../src/transport/sections.js';
 import { FrameReader } from '../../src/video/frames.js';
@@ -142,6 +145,14 @@ const PLAYLISTS = [
   '#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXT-X-MEDIA-SEQUENCE:7\n#EXTINF:2,\n#EXT-X-BYTERANGE:188@0\na.ts\n#EXT-X-DISCONTINUITY\n#EXTINF:2,\nb.ts\n#EXT-X-ENDLIST\n',
   '#EXTM3U\n#EXT-X-STREAM-INF:BANDWIDTH=800000,CODECS="avc1"\nlow.m3u8\n#EXT-X-KEY:METHOD=NONE\n',
 ].map((text) => new TextEncoder().encode(text));
+const SDP =
+  'v=0\r\na=control:*\r\na=range:npt=0-3\r\nm=video 0 RTP/AVP 33\r\na=control:rtsp://c/0\r\nm=application 0 RTP/AVP 97\r\na=rtpmap:97 SMPTE336M/90000\r\na=control:1\r\n';
+const CONVERSATION = concat([
+  new TextEncoder().encode(
+    `RTSP/1.0 401 No\r\nWWW-Authenticate: Digest realm="a", nonce="b", qop=auth\r\n\r\nRTSP/1.0 200 OK\r\nCSeq: 2\r\nContent-Length: ${SDP.length}\r\n\r\n${SDP}`,
+  ),
+  fromHex('2401 0008 81CB000100000007'),
+]);
 const [config, definitions] = [example('check'), example('custom-sets')];
 
 export const TARGETS: Record<string, (random: Random) => void> = {
@@ -195,6 +206,21 @@ export const TARGETS: Record<string, (random: Random) => void> = {
     );
     for (let count = 0; count < 8; count++) stream.push(mutate(pick(datagrams, random), random), random(100));
     stream.end();
+  },
+  rtsp(random) {
+    const parser = new RtspParser({
+      frame: (_, packet) => saysBye(packet),
+      reply({ body, headers }) {
+        const { control, tracks } = parseSdp(body);
+        for (const track of tracks)
+          assert(!/[\r\n]/.test(controlled(controlled('rtsp://a/b', control), track.control)));
+        const login = new Login('user', 'password');
+        login.take(headers.map(([, value]) => value));
+        assert(!/[\r\n]/.test(login.headerFor('PLAY', 'rtsp://a/b') ?? ''));
+      },
+    });
+    const [bytes, cut] = [mutate(CONVERSATION, random), random(CONVERSATION.length)];
+    allowing([SourceError], () => [bytes.subarray(0, cut), bytes.subarray(cut)].map((part) => parser.push(part)));
   },
   playlist: (random) =>
     allowing([SourceError], () => parsePlaylist(decodeText(mutate(pick(PLAYLISTS, random), random)))),

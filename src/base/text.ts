@@ -72,3 +72,9 @@ export function isText(head: Uint8Array): boolean {
   const hasUtf16Mark = head[0] + head[1] === 0xff + 0xfe;
   return hasUtf16Mark || (head.some(Boolean) && !head.some((byte) => byte >= 1 && byte <= 8));
 }
+
+export function formatBitRate(rate: number | null): string {
+  if (!rate) return '';
+  if (rate < 1e3) return `${Math.round(rate)} bit/s`;
+  return rate < 1e6 ? `${(rate / 1e3).toFixed(1)} kbit/s` : `${(rate / 1e6).toFixed(2)} Mbit/s`;
+}

@@ -9,6 +9,7 @@ import { Pose } from '../geo/pose.js';
 import type { Row } from '../klv/row.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { Observer } from '../transport/observer.js';
+import type { Stream } from '../transport/stream.js';
 import { CameraJudge } from './camera/judge.js';
 import type { CheckConfig } from './config.js';
 import { withFieldNames } from './field-names.js';
@@ -169,10 +170,8 @@ export class Checker implements ScannerOptions {
 
   /** The findings, gravest first. Call it once, when the scanner has ended or is no longer fed. */
   finish(scanner: Pick<Scanner, 'demuxer'>): Finding[] {
-    const streams = [...(scanner.demuxer?.streams.values() ?? [])];
-    const wanted = streams.filter(({ pid, program }) => this.select?.(pid, program) ?? true);
-    this.transport.finish(wanted, this.pids);
-    const series = [...this.pids.values()].flatMap((pid) => [...pid.series.values()]);
+    this.transport.finish(this.streamsOf(scanner), this.pids);
+    const { series } = this;
     for (const { checksums, times, sync, motion, camera } of series) {
       for (const rules of [checksums, times, sync, motion, camera]) rules.finish();
     }
@@ -184,6 +183,30 @@ export class Checker implements ScannerOptions {
       this.findings.add('geofence', NOWHERE, { message: 'there is no sensor position to hold to the geofence', cause });
     }
     return this.findings.list(this.file);
+  }
+
+  /** The findings of a run that goes on: those that are settled, and those that last or are summed up, as they stand. */
+  soFar(scanner: Pick<Scanner, 'demuxer'>): Finding[] {
+    const judge = () => {
+      this.transport.judgeCarriage(this.streamsOf(scanner), this.pids);
+      for (const { checksums, times, motion } of this.series) {
+        checksums.finish();
+        times.judgeFreeze();
+        motion.judgeFreeze();
+      }
+      const watches = [...this.minimumSets.values(), ...this.requiredFields.values()];
+      if (this.coverage.packets > 0)
+        for (const rules of [...watches, this.coverage, this.video, this.fields]) rules.finish();
+    };
+    return this.findings.listWith(judge, this.file).filter(({ rule }) => rule !== 'min-duration');
+  }
+
+  private get series(): Series[] {
+    return [...this.pids.values()].flatMap((pid) => [...pid.series.values()]);
+  }
+
+  private streamsOf({ demuxer }: Pick<Scanner, 'demuxer'>): Stream[] {
+    return [...(demuxer?.streams.values() ?? [])].filter(({ pid, program }) => this.select?.(pid, program) ?? true);
   }
 
   private judge(view: RecordView, row: Row, place: Place, series: Series, screen: Screen | undefined): void {

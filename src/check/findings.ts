@@ -79,7 +79,7 @@ type Tallied = Omit<Finding, 'cause'> & Pick<Fault, 'cause'>;
 /** Tallies faults, in memory that does not grow with their number. */
 export class Findings {
   readonly limits: Limits;
-  private readonly byRule = new Map<RuleName, Map<string, Tallied>>();
+  private byRule = new Map<RuleName, Map<string, Tallied>>();
 
   constructor(readonly config: CheckConfig) {
     const limits = RULE_NAMES.map((name) => [name, { ...RULES[name].limits, ...this.settingOf(name) }]);
@@ -105,6 +105,17 @@ export class Findings {
     const { message, cause, measured = null, allowed = null, unit = null } = fault;
     const first = known?.first ?? placeOf(fault.since ?? place);
     kinds.set(key, { rule, severity, count, message, cause, first, last, measured, allowed, unit });
+  }
+
+  /** The list as it would be with what `judge` adds, which is then forgotten. */
+  listWith(judge: () => void, file: string): Finding[] {
+    const { byRule } = this;
+    const copyOf = (kinds: Map<string, Tallied>) => new Map([...kinds].map(([key, tallied]) => [key, { ...tallied }]));
+    this.byRule = new Map([...byRule].map(([rule, kinds]) => [rule, copyOf(kinds)]));
+    judge();
+    const list = this.list(file);
+    this.byRule = byRule;
+    return list;
   }
 
   /** The gravest first, with the waivers for `file` applied. */

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Output } from '../base/output.js';
 import { barePackets } from '../export/bare.js';
+import { cotLines } from '../export/cot.js';
 import { CsvTable } from '../export/csv.js';
 import { geoJson } from '../export/geojson.js';
 import { gpx } from '../export/gpx.js';
@@ -16,12 +17,14 @@ import type { Earth } from '../geo/ground.js';
 import { fileSpool } from '../io/spool.js';
 import type { SetDefinition } from '../klv/set.js';
 import { colourFor } from './colour.js';
+import { addCotOptions, type CotFlags, cotOptionsFor } from './cot-flags.js';
 import { Failure } from './failure.js';
 import { formatOf, formatOption, type OutputFlags } from './formats.js';
 import { earthFor, type GroundFlags, groundOption } from './ground.js';
 import { Log } from './log.js';
+import { flagOf } from './options.js';
 
-export interface FormatFlags extends OutputFlags, GroundFlags {
+export interface FormatFlags extends OutputFlags, GroundFlags, CotFlags {
   sees?: LatitudeLongitude;
   footprints?: 'estimate';
   fields?: string[];
@@ -44,7 +47,12 @@ const map =
     return mapSink(format, out, { earth: earth as Earth, estimate, warn }, fileSpool);
   };
 
-const MAPS = { geojson: map(geoJson), kml: map(kml), gpx: map(gpx) };
+const MAPS = {
+  geojson: map(geoJson),
+  kml: map(kml),
+  gpx: map(gpx),
+  cot: ((out, flags, { earth }) => cotLines(out, cotOptionsFor(flags, earth as Earth))) as Format,
+};
 
 /** Formats that show the state in force, so that it is merged before any record is left out. */
 const VIEWS: Record<string, Format> = {
@@ -77,25 +85,38 @@ export function addFormatOptions(command: Command): void {
       new Option('--footprints <how>', 'on maps, project missing corners from the angles').choices(['estimate']),
     )
     .addOption(groundOption());
+  addCotOptions(command);
 }
 
 /** The formats on which a flag has an effect, where that is not all. */
 const USED_BY: Record<string, string[]> = {
-  footprints: ['geojson', 'kml'],
-  ground: ['geojson', 'kml'],
+  footprints: ['geojson', 'kml', 'cot'],
+  ground: ['geojson', 'kml', 'cot'],
+  uid: ['cot'],
+  cotType: ['cot'],
+  callsign: ['cot'],
+  videoLink: ['cot'],
   raw: ['jsonl', 'text', 'csv'],
   frames: ['jsonl', 'text', 'csv'],
 };
 
 export function dumpFormatOf(flags: FormatFlags): string {
-  const chosen = formatOf(flags, FORMATS);
+  const chosen = formatOf(flags.send ? { format: 'cot', ...flags } : flags, FORMATS);
+  if (flags.send && chosen !== 'cot') throw new Failure(`--send delivers Cursor on Target, not ${chosen}.`);
+  if (!/^tls:/i.test(flags.send ?? '') && (flags.cert ?? flags.key ?? flags.ca))
+    throw new Failure('--cert, --key and --ca go with --send tls://HOST:PORT.');
   if (flags.numeric && showsState(chosen))
     throw new Failure(`--numeric does not go with ${chosen}, which has its own form for times.`);
   for (const [flag, formats] of Object.entries(USED_BY)) {
     const servesSees = flag === 'ground' || flag === 'footprints';
-    if (!(flag in flags) || formats.includes(chosen) || (servesSees ? flags.sees : chosen === 'klv')) continue;
+    if (
+      !(flag in flags) ||
+      formats.includes(chosen) ||
+      (servesSees ? flags.sees : chosen === 'klv' && formats.includes('jsonl'))
+    )
+      continue;
     const users = `${formats.join(', ')}${servesSees ? ' and --sees' : ''}`;
-    new Log(flags.logLevel).say('warn', `--${flag} has no effect on ${chosen}, only on ${users}.`);
+    new Log(flags.logLevel).say('warn', `${flagOf(flag)} has no effect on ${chosen}, only on ${users}.`);
   }
   return chosen;
 }

@@ -5,9 +5,9 @@ import type { KlvPacket } from '../flight/packet.js';
 import type { Pipeline, PipelineOptions } from '../flight/pipeline.js';
 import { selectStreams } from '../flight/scanner.js';
 import { displayName } from '../io/names.js';
-import { type ReadContext, scan } from './read.js';
+import { type ScanContext, scan } from './read.js';
 
-export interface DumpOptions extends Omit<ReadContext, 'notify'> {
+export interface DumpOptions extends Omit<ScanContext, 'notify' | 'done' | 'afterChunk'> {
   pid?: number[];
   program?: number[];
   strict?: boolean;
@@ -42,6 +42,7 @@ export async function dump(name: string, options: DumpOptions, pipelineFor: Pipe
   const scanning = { onPacket, sets, observer, select: selectStreams(options.pid, options.program) };
   const scanner = await scan(name, scanning, { ...options, done, afterChunk: (mayWait) => mayWait && out.flush() });
   pipeline.end();
+  await options.replay?.catchUp();
   out.flush();
   const shownName = displayName(name);
   log.summary(shownName);

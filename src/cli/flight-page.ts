@@ -26,16 +26,22 @@ export interface PageOptions extends DefineFlags, LiveFlags, GroundFlags {
   logLevel: LogLevel;
 }
 
-/** The options that `report` and `view` share. */
-export function addPageOptions(command: Command): Command {
+/** The options of the commands that check a flight and show it. */
+export function addFlightOptions(command: Command): Command {
   return addLiveOptions(command)
-    .option('--tiles <url>', 'a basemap, as https://HOST/{z}/{x}/{y}.png; its server learns the place', parseTiles)
     .option('--config <file>', "check's configuration, for the findings")
-    .addOption(groundOption())
     .addOption(defineOption())
     .addOption(pidOption())
     .addOption(programOption())
     .addOption(logLevelOption());
+}
+
+/** Those of `report` and `view`. */
+export function addPageOptions(command: Command): Command {
+  command
+    .option('--tiles <url>', 'a basemap, as https://HOST/{z}/{x}/{y}.png; its server learns the place', parseTiles)
+    .addOption(groundOption());
+  return addFlightOptions(command);
 }
 
 function parseTiles(template: string): string {

@@ -13,6 +13,7 @@ import { Failure } from './failure.js';
 import type { Log } from './log.js';
 import { type LogFlags, logOptionsFor, ROW_FLAGS } from './log-flags.js';
 import { subtitlesIn } from './movie.js';
+import { flagOf } from './options.js';
 import { Input } from './read.js';
 
 const MAX_STREAMS = 32;
@@ -73,8 +74,9 @@ export async function loadTelemetry(
           add(packet);
         return;
       }
-      const flag = ROW_FLAGS.find((each) => flags[each] !== undefined)?.replace('H', '-h');
-      if (flag) throw new Failure(`${input.name}: --${flag} takes a log or a dump, and this is KLV. Dump it first.`);
+      const flag = ROW_FLAGS.find((each) => flags[each] !== undefined);
+      if (flag)
+        throw new Failure(`${input.name}: ${flagOf(flag)} takes a log or a dump, and this is KLV. Dump it first.`);
       const onPacket = ({ bytes, start, end, time, timeStamp, pid }: KlvPacket) =>
         add({ bytes: bytes.subarray(start, end), time, timeStamp, pid });
       const scanner = new Scanner({ sets, onNotice: input.notify, onPacket });

@@ -55,6 +55,9 @@ export function addLiveOptions(command: Command): Command {
     .option('--follow', 'wait for a file to grow, or for a sender to come back')
     .option('--duration <seconds>', 'stop after reading for this long', seconds)
     .option('--timeout <seconds>', 'stop when nothing has come for this long', seconds)
+    .addOption(
+      new Option('--rtsp-transport <way>', 'how an RTSP server is to send; tcp by default').choices(['tcp', 'udp']),
+    )
     .addOption(flowOption());
 }
 
@@ -91,3 +94,6 @@ export function intervalArgument(text: string): number {
   if (value > 0) return value;
   throw new InvalidArgumentError('Give seconds (0.5) or mm:ss, above 0.');
 }
+
+/** An option as it is typed, from its name among the parsed ones. */
+export const flagOf = (name: string) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

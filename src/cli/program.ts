@@ -13,6 +13,7 @@ import { register as report } from './commands/report.js';
 import { register as schema } from './commands/schema.js';
 import { register as tables } from './commands/tables.js';
 import { register as view } from './commands/view.js';
+import { register as watch } from './commands/watch.js';
 
 const COMMANDS = [
   dump,
@@ -24,6 +25,7 @@ const COMMANDS = [
   locate,
   report,
   view,
+  watch,
   encode,
   inject,
   cut,

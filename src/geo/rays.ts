@@ -44,7 +44,7 @@ const halfOf = (degrees: number) => (degrees > 0 && degrees < 180 ? Math.tan((de
 /** A pinhole camera above the WGS84 earth. */
 export class Rays implements Projection {
   private constructor(
-    readonly origin: Ecef,
+    private readonly origin: Ecef,
     /** Where it looks, and the picture's right and down. */
     private readonly axes: Vector[],
     /** Half the picture's width and height, at a distance of 1. */
@@ -72,17 +72,18 @@ export class Rays implements Projection {
     return new Rays(origin, axes, half, stance.ground, stance.hasHeights);
   }
 
-  /** The meters to the ground behind a spot. */
-  rangeAt(spot: Spot): number | Lack {
-    return this.ground.reach(this.origin, this.rayAt(spot));
+  /** The frame center and the slant range, for which any field of view will do. */
+  static middleOf(pose: Pose, earth: Earth): { place: Position; range: number } | Lack {
+    const rays = Rays.of(pose, earth, { across: 1, down: 1 });
+    if (isLack(rays)) return rays;
+    const range = rays.ground.reach(rays.origin, rays.axes[0]);
+    return isLack(range) ? range : { place: rays.pointAt(rays.axes[0], range), range };
   }
 
   groundAt(spot: Spot): Position | Lack {
     const ray = this.rayAt(spot);
     const range = this.ground.reach(this.origin, ray);
-    if (isLack(range)) return range;
-    const [latitude, longitude, height] = fromEcef(plus(this.origin, ray, range));
-    return { latitude, longitude, msl: this.hasHeights ? rounded(height, 2) : undefined, hae: undefined };
+    return isLack(range) ? range : this.pointAt(ray, range);
   }
 
   spotOf({ latitude, longitude }: LatitudeLongitude): Spot | Lack {
@@ -97,6 +98,11 @@ export class Rays implements Projection {
     const distance = lengthOf(way);
     const range = ground.reach(origin, plus([0, 0, 0], way, 1 / distance));
     return !isLack(range) && range < distance * (1 - EDGE) - 2 * ground.grain - 1 ? LACKS.hidden : spot;
+  }
+
+  private pointAt(ray: Vector, range: number): Position {
+    const [latitude, longitude, height] = fromEcef(plus(this.origin, ray, range));
+    return { latitude, longitude, msl: this.hasHeights ? rounded(height, 2) : undefined, hae: undefined };
   }
 
   private rayAt([x, y]: Spot): Vector {

@@ -1,4 +1,4 @@
-import { formatByte, formatPid, grouped, plural, printable } from '../base/text.js';
+import { formatBitRate, formatByte, formatPid, grouped, plural, printable } from '../base/text.js';
 import type { Info } from './collector.js';
 
 type StreamInfo = Info['unlistedStreams'][number];
@@ -10,12 +10,6 @@ const join = (...parts: unknown[]) => parts.filter(Boolean).join(', ');
 const count = (number: number, noun: string) => plural(number, noun, grouped(number));
 const errorList = (errors: Record<string, number>) =>
   join(...Object.entries(errors).map(([code, n]) => `${n} ${code}`));
-
-function bitRate(rate: number | null): string {
-  if (!rate) return '';
-  if (rate < 1e3) return `${rate} bit/s`;
-  return rate < 1e6 ? `${(rate / 1e3).toFixed(1)} kbit/s` : `${(rate / 1e6).toFixed(2)} Mbit/s`;
-}
 
 function duration(seconds: number): string {
   if (seconds < 60) return `${seconds} s`;
@@ -72,7 +66,7 @@ function streamLines(stream: StreamInfo): string[] {
     video?.width && `${video.width}x${video.height}`,
     video?.frameRate && `${video.frameRate} frames/s`,
     stream.language,
-    stream.packets === 0 ? 'no packets' : bitRate(stream.bitRate),
+    stream.packets === 0 ? 'no packets' : formatBitRate(stream.bitRate),
     stream.scrambled && 'scrambled',
     errors && `errors: ${errors}`,
   );
@@ -93,7 +87,7 @@ export function infoText(name: string, info: Info): string {
   const streams = [...info.programs.flatMap((program) => program.streams), ...info.unlistedStreams];
   const errors = errorList(info.errors);
   const lines = [
-    `${name}: ${join(container, count(info.size, 'byte'), info.duration && duration(info.duration), bitRate(info.bitRate))}`,
+    `${name}: ${join(container, count(info.size, 'byte'), info.duration && duration(info.duration), formatBitRate(info.bitRate))}`,
     ...(errors ? [`Errors: ${errors}`] : []),
     ...info.programs.flatMap(({ number, pcrPid, serviceName, serviceProvider, streams: own }) => [
       `Program ${number}${serviceName ? `: ${serviceName}` : ''}${serviceProvider ? ` (${serviceProvider})` : ''}`,

@@ -3,7 +3,7 @@ import type { Chunks, SourceChunk } from '../base/chunks.js';
 import type { Report } from '../base/problems.js';
 import { gravityOf, type Notify, noticeOf } from '../base/problems.js';
 import type { Scanner } from '../flight/scanner.js';
-import type { SourceOptions } from './source.js';
+import { MAX_SECONDS, type SourceOptions } from './source.js';
 import type { Opened } from './sources/open.js';
 import { unwrap } from './sources/unwrap.js';
 import { type StopOptions, turnIfDue, Watch } from './watch.js';
@@ -14,7 +14,7 @@ export type KlvSource =
 
 export interface ReaderOptions
   extends StopOptions,
-    Pick<SourceOptions, 'follow' | 'flow' | 'blocking' | 'sets' | 'keepText'> {
+    Pick<SourceOptions, 'follow' | 'flow' | 'rtspTransport' | 'blocking' | 'sets' | 'keepText'> {
   /** Hears of damage below the stream: in a network, a capture or an archive. */
   notify: Notify | undefined;
 }
@@ -44,6 +44,21 @@ export class Reader implements Chunks {
   /** Why the reading was ended before the input was. */
   get stopped(): string | undefined {
     return this.watch?.reason;
+  }
+
+  /** Waits, unless the reading is ended meanwhile. */
+  async pause(milliseconds: number): Promise<void> {
+    const signal = this.watch?.signal();
+    if (signal?.aborted) return;
+    await new Promise<void>((resolve) => {
+      const resume = () => {
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', resume);
+        resolve();
+      };
+      const timer = setTimeout(resume, Math.min(milliseconds, MAX_SECONDS * 1000));
+      signal?.addEventListener('abort', resume);
+    });
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<SourceChunk> {

@@ -1,4 +1,4 @@
-import type { Report } from '../base/problems.js';
+import { type Report, SourceError } from '../base/problems.js';
 import type { SetDefinition } from '../klv/set.js';
 import type { Flow } from '../net/flows.js';
 
@@ -7,6 +7,8 @@ export interface SourceOptions {
   follow?: boolean;
   /** The HTTP address that the user gave. */
   home?: URL;
+  /** How an RTSP server is asked to send. */
+  rtspTransport?: 'tcp' | 'udp';
   /** Which flow of a capture to read. */
   flow?: Flow;
   /** Gives the signal that stops a source which waits. Its chunks then end, or throw. */
@@ -30,6 +32,9 @@ export const CHUNK_SIZE = 2 * 1024 * 1024;
 export const MAX_SECONDS = 2_000_000;
 export const isAddress = (name: string) => /^[a-z][a-z\d]+:\/\//i.test(name);
 
+/** Whether an address sends as things happen, and never faster. */
+export const isPaced = (name: string) => isAddress(name) && !/^https?:/i.test(name);
+
 export interface Endpoint {
   /** Empty for any address of this machine. */
   host: string;
@@ -39,3 +44,16 @@ export interface Endpoint {
 
 export const isNetworkError = (error: unknown): error is Error & { code: string; syscall?: string } =>
   error instanceof Error && 'code' in error && error.name !== 'AbortError';
+
+/** `parameters` are those that the address may have. */
+export function endpointOf(address: string, parameters: string[]): Endpoint {
+  const [, scheme, bracketed, plain, port, search] =
+    /^(\w+):\/\/@?(?:\[([^\]]+)\]|([^:/?@]*)):(\d+)\/?(\?.*)?$/.exec(address) ?? [];
+  if (!scheme || Number(port) > 0xffff) {
+    throw new SourceError('expected a host and a port, as in udp://239.1.1.1:5000 or udp://[::1]:5000');
+  }
+  const query = new URLSearchParams(search);
+  const unknown = [...query.keys()].find((key) => !parameters.includes(key));
+  if (unknown) throw new SourceError(`"${unknown}" is not known here; ${scheme} takes ${parameters.join(', ')}`);
+  return { host: bracketed ?? plain, port: Number(port), query };
+}

@@ -14,6 +14,7 @@ export class Watch {
   reason: string | undefined;
   private controller: AbortController | undefined;
   private readonly lifetime: NodeJS.Timeout | undefined;
+  private isClosed = false;
   private silence: NodeJS.Timeout | undefined;
 
   constructor(private readonly options: StopOptions) {
@@ -32,7 +33,8 @@ export class Watch {
       this.controller = new AbortController();
       if (this.reason) this.controller.abort();
       // An output that must be whole or absent has its own handler, which has the last word.
-      for (const name of this.signals) if (process.listenerCount(name) === 0) process.once(name, this.interrupt);
+      for (const name of this.isClosed ? [] : this.signals)
+        if (process.listenerCount(name) === 0) process.once(name, this.interrupt);
     }
     return this.controller.signal;
   };
@@ -46,6 +48,7 @@ export class Watch {
   }
 
   close(): void {
+    this.isClosed = true;
     clearTimeout(this.lifetime);
     clearTimeout(this.silence);
     if (this.controller) for (const name of this.signals) process.off(name, this.interrupt);

@@ -43,9 +43,11 @@ export class DatagramStream {
   private unitTimestamp = 0;
   private seeksKey = false;
 
+  /** A unit of KLV comes with its RTP time stamp and its sender. `holds` is given where the datagrams are known to be RTP. */
   constructor(
-    private readonly emit: (bytes: Uint8Array) => void,
+    private readonly emit: (bytes: Uint8Array, unit?: Pick<RtpPacket, 'timestamp' | 'ssrc'>) => void,
     private readonly report: Report,
+    private readonly holds?: 'ts' | 'klv',
   ) {}
 
   /** When `expire` next has work to do. */
@@ -56,6 +58,7 @@ export class DatagramStream {
 
   push(datagram: Uint8Array, now: number): void {
     const parsed = parseRtp(datagram);
+    if (this.holds) return void (parsed && this.accept(parsed, now));
     const packet =
       parsed && (parsed.ssrc === this.ssrc || isTs(parsed.payload) || isKlv(parsed.payload)) ? parsed : undefined;
     if (this.inRtp === false) this.pushPlain(datagram, parsed, packet !== undefined, now);
@@ -176,7 +179,7 @@ export class DatagramStream {
     if (isDropout)
       this.report('rtp-loss', `at least ${(sequence - this.next) & 0xffff} RTP packets lost, from number ${this.next}`);
     else if (this.ssrc !== undefined) this.report('restart', 'the RTP sender began again, or another took over');
-    if (ssrc !== this.ssrc) this.carriesKlv = isKlv(payload);
+    if (ssrc !== this.ssrc) this.carriesKlv = this.holds ? this.holds === 'klv' : isKlv(payload);
     if (!isDropout && this.ssrc !== undefined) this.digests.fill(0);
     this.ssrc = ssrc;
     this.next = sequence;
@@ -203,7 +206,8 @@ export class DatagramStream {
   }
 
   private closeUnit(): void {
-    if (this.unit.length > 0) this.emit(concat(this.unit.splice(0)));
+    if (this.unit.length > 0)
+      this.emit(concat(this.unit.splice(0)), { timestamp: this.unitTimestamp, ssrc: this.ssrc ?? 0 });
     this.unitSize = 0;
   }
 

@@ -85,20 +85,7 @@ export class PageCollector {
       classification: this.markings.classification,
       streams: streams.reverse(),
       units: unitsOf(this.sets.filter((set) => streams.some(({ standard }) => standard === set.standard))),
-      findings: findings.map((finding) => this.toPage(finding)),
-    };
-  }
-
-  private toPage({ rule, severity, count, message, cause, first, last }: Finding): PageFinding {
-    const [from, to] = [this.timeOf(first), this.timeOf(last)];
-    const span: PageFinding['span'] = from === undefined ? undefined : [from, Math.max(from, to ?? from)];
-    return {
-      rule,
-      severity,
-      count,
-      message: first.pid === null ? message : `PID ${first.pid}: ${message}`,
-      cause,
-      span,
+      findings: findings.map((finding) => pageFinding(finding, (place) => this.timeOf(place))),
     };
   }
 
@@ -113,4 +100,20 @@ export class PageCollector {
       )
     ]?.moment.time;
   }
+}
+
+export function pageFinding(
+  { rule, severity, count, message, cause, first, last }: Finding,
+  timeOf: (place: Place) => number | undefined,
+): PageFinding {
+  const [from, to] = [timeOf(first), timeOf(last)];
+  const span: PageFinding['span'] = from === undefined ? undefined : [from, Math.max(from, to ?? from)];
+  return {
+    rule,
+    severity,
+    count,
+    message: first.pid === null ? message : `PID ${first.pid}: ${message}`,
+    cause,
+    span,
+  };
 }

@@ -55,8 +55,30 @@ export interface PageFinding {
   span?: [number, number];
 }
 
-/** A program's picture: where each chunk begins, or why it cannot be shown. */
-export type PageVideo = { program: number | null } & ({ pid: number; chunks: number[] } | { reason: string });
+/** A program's picture, and for a recording the time at which each chunk begins. */
+export interface PageVideo {
+  program: number | null;
+  pid: number;
+  chunks: number[];
+  /** Set for those that a browser may be able to play. */
+  codec?: 'h264' | 'h265';
+  name: string;
+  /** Whether the server can turn it into H.264. */
+  converts: boolean;
+}
+
+/** What a live page asks for each second: the flight so far, with one stream that has no fields. */
+export interface LiveData extends Pick<PageData, 'banner' | 'classification' | 'findings' | 'units'> {
+  feed: string;
+  isWell: boolean;
+  stream?: Telemetry;
+  video?: PageVideo;
+}
+
+/** What it asks for several times a second: the records behind those it has, and how many there have been. */
+export interface LiveRecords extends PageTrack {
+  count: number;
+}
 
 export interface PageData {
   name: string;
@@ -72,6 +94,8 @@ export interface PageData {
   tiles?: string;
   /** Only when the page is served, and can ask for pictures and for the records that thinning left out. */
   videos?: PageVideo[];
+  /** Set where it is served empty, and asks for the flight as that goes on. */
+  live?: true;
 }
 
 /** Seconds for which the targets of one packet stay on show. */
@@ -79,6 +103,9 @@ export const TARGET_LIFETIME = 1;
 
 /** A served chunk of video is access units, each after its PTS, DTS (float64 seconds) and size (uint32). */
 export const UNIT_HEADER_SIZE = 20;
+
+/** Live video has ahead of that how many pictures there have been (float64), and whether these begin anew (a byte). */
+export const LIVE_HEADER_SIZE = 9;
 
 /** As on a player's seek bar: 1:02:03.4 or 2:03.4. */
 export function formatClock(seconds: number, decimals = 0): string {

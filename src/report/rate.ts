@@ -28,6 +28,10 @@ export class PacketRate {
 
   finish(): [number[], number[]] {
     this.measure();
+    return this.soFar();
+  }
+
+  soFar(): [number[], number[]] {
     const points = this.points.finish();
     if (points.length > 0) points.push([this.last, points[points.length - 1][1]]);
     return [points.map(([time]) => time), points.map(([, rate]) => rate)];

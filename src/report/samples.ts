@@ -91,7 +91,7 @@ export class Sampler {
   }
 
   /** Takes the record that was placed last. */
-  add(view: RecordView): void {
+  add(view: RecordView): Sample {
     const { packet, slots, count, special } = view;
     const { time } = this;
     this.ordinal = packet.offset === this.offset ? this.ordinal + 1 : 0;
@@ -117,6 +117,12 @@ export class Sampler {
     };
 
     this.judge.add({ time, weight, sample, sensor: fixAt(moment.sensor, time), center: fixAt(moment.center, time) });
+    return sample;
+  }
+
+  /** Takes a record of another stream, for its targets. */
+  overhear(view: RecordView): void {
+    this.reader.read(view, view.packet.time ?? this.time);
   }
 
   end(): void {

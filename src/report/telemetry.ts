@@ -16,7 +16,14 @@ import { Thinner } from './thinner.js';
 const MAX_MOMENTS = 12_000;
 const MAX_MOMENTS_WEIGHT = 48 * 2 ** 20;
 
-const NAMED = Object.entries({ Mission: 'missionId', Platform: 'platformDesignation', Sensor: 'imageSourceSensor' });
+export const formatDistance = (distance: number) =>
+  distance < 1000 ? `${grouped(distance)} m` : `${(distance / 1000).toFixed(1)} km`;
+
+export const NAMED = Object.entries({
+  Mission: 'missionId',
+  Platform: 'platformDesignation',
+  Sensor: 'imageSourceSensor',
+});
 
 /** Gathers one standard on one PID. */
 export class TelemetryCollector {
@@ -127,7 +134,7 @@ export class TelemetryCollector {
       ...this.names,
       ['Start', firstStamp !== null && `${isoTime(BigInt(firstStamp)).slice(0, -8).replace('T', ' ')} UTC`],
       ['Duration', formatClock(duration, duration < 60 ? 1 : 0)],
-      ['Distance', distance > 0 && (distance < 1000 ? `${grouped(distance)} m` : `${(distance / 1000).toFixed(1)} km`)],
+      ['Distance', distance > 0 && formatDistance(distance)],
       ['Altitude', altitudes.length > 0 && `${low === high ? low : `${low} – ${high}`} m`],
       [`${this.standard} packets`, grouped(thinner.count + corrupt)],
       ['Corrupt, left out', corrupt > 0 && grouped(corrupt)],

@@ -1,19 +1,17 @@
-import { concat } from '../base/bytes.js';
-import { Catalog } from '../klv/catalog.js';
-import { Demuxer } from '../transport/demuxer.js';
-import type { Observer } from '../transport/observer.js';
 import type { Stream } from '../transport/stream.js';
-import { describeStream, H264 } from '../transport/stream-types.js';
 import type { TimedFrame } from '../transport/time/events.js';
-import { TICKS_PER_SECOND, ticksBetween } from '../transport/time/ticks.js';
-import { type PageVideo, UNIT_HEADER_SIZE } from './model.js';
+import { TICK, TICKS_PER_SECOND, ticksBetween } from '../transport/time/ticks.js';
+import { readPictureHead } from '../video/picture.js';
+import { type CodedPicture, demuxerFor, PictureCollector } from './pictures.js';
 
 /** A chunk ends after so many seconds or bytes of recording. */
 const CHUNK_SECONDS = 2;
 const CHUNK_BYTES = 8 * 2 ** 20;
-/** Bounds on the index, which holds 11 days of video, and on the pictures of one chunk. */
+/** Bounds on the index, which holds 11 days of video, and on the pictures that are read at once. */
 const MAX_CHUNKS = 500_000;
 const MAX_PICTURE_BYTES = 64 * 2 ** 20;
+/** How many chunks are searched for the key frame that another one needs. */
+const MAX_SEARCH = 15;
 
 export interface Chunk {
   /** Of its first frame. */
@@ -22,6 +20,9 @@ export interface Chunk {
   pts: number;
   epoch: number;
 }
+
+/** Gives the bytes of the recording from one offset to before another. */
+export type ByteRange = (start: number, end?: number) => AsyncIterable<Uint8Array>;
 
 /** Where each few seconds of each program's video are in the file. It needs the PES headers alone. */
 export class VideoIndex {
@@ -39,51 +40,45 @@ export class VideoIndex {
     this.size++;
   }
 
-  describe(): PageVideo[] {
-    return [...this.videos.values()].map(({ stream, chunks }) => {
-      const { pid, program, streamType } = stream;
-      if (streamType === H264) return { program, pid, chunks: chunks.map((chunk) => chunk.time) };
-      return { program, reason: `the viewer plays only H.264, and this is ${describeStream(stream)}.` };
-    });
+  /** The timed pictures of one chunk. None for a chunk that does not exist. */
+  async read(pid: number, number: number, packetSize: number, range: ByteRange): Promise<CodedPicture[]> {
+    const [chunk, next] = number < 0 ? [] : (this.videos.get(pid)?.chunks.slice(number, number + 2) ?? []);
+    if (!chunk) return [];
+    const seconds = (ticks: number) => chunk.time + ticksBetween(ticks, chunk.pts) / TICKS_PER_SECOND;
+    const pictures: CodedPicture[] = [];
+    let size = 0;
+    const collector = new PictureCollector(
+      (stream) => stream.pid === pid,
+      (picture) => {
+        pictures.push({ ...picture, pts: seconds(picture.pts), dts: seconds(picture.dts) });
+        size += picture.bytes.length;
+      },
+    );
+    const demuxer = demuxerFor(collector, packetSize, chunk.offset);
+    for await (const piece of range(chunk.offset, next?.offset)) {
+      demuxer.push(piece);
+      if (size > MAX_PICTURE_BYTES) break;
+    }
+    demuxer.end();
+    collector.end();
+    return pictures;
   }
-}
 
-/** The access units of one PID, out of the bytes of a chunk, in the form that the page reads. */
-export async function readChunk(
-  bytes: AsyncIterable<Uint8Array>,
-  packetSize: number,
-  pid: number,
-  chunk: Chunk,
-): Promise<Uint8Array> {
-  const seconds = (ticks: number) => chunk.time + ticksBetween(ticks, chunk.pts) / TICKS_PER_SECOND;
-  const parts: Uint8Array[] = [];
-  let header: DataView | undefined;
-  let size = 0;
-  const observer: Observer = {
-    pes(stream, { pts, dts }) {
-      // A PES without a PTS carries on the frame before it.
-      if (stream.pid !== pid || pts === null) return;
-      header = new DataView(new ArrayBuffer(UNIT_HEADER_SIZE));
-      header.setFloat64(0, seconds(pts));
-      header.setFloat64(8, seconds(dts ?? pts));
-      parts.push(new Uint8Array(header.buffer));
-      size += UNIT_HEADER_SIZE;
-    },
-    video(stream, data, start, end) {
-      if (stream.pid !== pid || !header) return false;
-      parts.push(data.slice(start, end));
-      header.setUint32(16, header.getUint32(16) + end - start);
-      size += end - start;
-      return true;
-    },
-  };
-  const ignore = () => {};
-  const listener = { klv: ignore, settled: ignore, notify: ignore, wants: () => false };
-  const demuxer = new Demuxer(packetSize, chunk.offset, new Catalog([]), listener, observer);
-  for await (const piece of bytes) {
-    demuxer.push(piece);
-    if (size > MAX_PICTURE_BYTES) break;
+  /** All that a decoder needs to show a chunk: from the last key frame before it, to those of the next that are shown in it. */
+  async readWhole(pid: number, number: number, packetSize: number, range: ByteRange) {
+    const { stream, chunks = [] } = this.videos.get(pid) ?? {};
+    const [from, to] = [number === 0 ? -Infinity : chunks[number]?.time, chunks[number + 1]?.time ?? Infinity];
+    const read = (at: number) => this.read(pid, at, packetSize, range);
+    let pictures = await read(number);
+    const entry = () =>
+      pictures.findLastIndex(
+        ({ pts, bytes }) => pts <= from + TICK && readPictureHead(stream?.streamType ?? null, bytes)?.key,
+      );
+    const isLarge = () => pictures.reduce((sum, { bytes }) => sum + bytes.length, 0) > MAX_PICTURE_BYTES;
+    for (let back = number - 1; entry() < 0 && back >= 0 && number - back < MAX_SEARCH && !isLarge(); back--)
+      pictures = [...(await read(back)), ...pictures];
+    const later = await read(number + 1);
+    const needed = later.findLastIndex(({ pts }) => pts < to - TICK) + 1;
+    return { from, to, pictures: [...pictures.slice(Math.max(0, entry())), ...later.slice(0, needed)] };
   }
-  demuxer.end();
-  return concat(parts);
 }

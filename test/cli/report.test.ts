@@ -78,9 +78,9 @@ describe('view', () => {
     expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('only in a plain file')]);
   });
 
-  test('needs a file', () => {
-    const run = klvdump(['view', '-'], buildRecording());
-    expect([run.status, run.stderr]).toEqual([2, expect.stringContaining('must be a file')]);
+  test('ends where a live input has no KLV', () => {
+    const run = klvdump(['view', '-'], klvdump(['inject', DEMO, '--strip']).bytes.subarray(0, 20 * 188));
+    expect([run.status, run.stderr]).toEqual([1, expect.stringContaining('KLV')]);
   });
 
   test.each([188, 192, 204])(

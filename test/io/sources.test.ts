@@ -168,7 +168,7 @@ test('Ctrl-C and --timeout end the reading of a pipe, and what they cut off is n
 });
 
 test.each([
-  [['srt://127.0.0.1:0'], 'srt-live-transmit'],
+  [['rtmp://127.0.0.1:0'], 'Try: ffmpeg'],
   [['udp://127.0.0.1'], 'expected a host and a port'],
   [['udp://127.0.0.1:0?localaddr=127.0.0.2'], 'two addresses'],
   [['udp://127.0.0.1:0?pktsize=1316'], '"pktsize" is not known'],
@@ -177,6 +177,14 @@ test.each([
   [['a', 'b', '--follow'], 'takes one input'],
 ])('%j is wrong usage', (args, message) => {
   expect(klvdump(args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+});
+
+test('SRT without a program that speaks it says what to install', () => {
+  const run = klvdump(['srt://127.0.0.1:9?passphrase=0123SECRET'], undefined, { PATH: '' });
+  expect([run.status, run.stderr]).toEqual([
+    2,
+    expect.stringMatching(/passphrase=\*\*\*: .*Install the package srt-tools/),
+  ]);
 });
 
 test.each([

@@ -6,8 +6,8 @@ import { onTestFinished } from 'vitest';
 import { BIN } from './cli.js';
 
 /** Starts the built command, to be fed and watched while it runs. */
-export function start(args: string[]) {
-  const child = spawn(process.execPath, [BIN, ...args]);
+export function start(args: string[], env = {}) {
+  const child = spawn(process.execPath, [BIN, ...args], { env: { ...process.env, ...env } });
   onTestFinished(() => void child.kill('SIGKILL'));
   const seen = { stdout: '', stderr: '' };
   let onChange = () => {};

@@ -1,11 +1,12 @@
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { execFileSync, execSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { mkdirSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:tls';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { BIN, DEMO, klvdump, scratch } from '../support/cli.js';
-import { cut, rtp, start } from '../support/live.js';
+import { cut, rtp, send, start } from '../support/live.js';
 import { buildRecording } from '../support/recording.js';
+import { BYE, serveRtsp } from '../support/rtsp.js';
 
 const file = scratch();
 const COPY = ['-map', '0', '-c', 'copy'];
@@ -45,42 +46,111 @@ test("FFmpeg's HLS playlist is read", () => {
   expect(fieldsIn(klvdump([file('list.m3u8'), '--count', '30']).stdout)).toEqual(expected);
 });
 
-test('RTSP comes through a pipe from FFmpeg', async () => {
-  const sdp = 'v=0\r\ns=flight\r\nt=0 0\r\nm=video 0 RTP/AVP 33\r\na=control:track\r\n';
-  const camera = createServer((socket) => {
-    socket.on('error', () => {});
-    socket.on('data', (bytes) => {
-      const [, method, number] = /^([A-Z_]+) .*CSeq: (\d+)/s.exec(bytes.toString()) ?? [];
-      if (!method) return;
-      const body = method === 'DESCRIBE' ? sdp : '';
-      const headers = [`CSeq: ${number}`, 'Session: 1', 'Transport: RTP/AVP/TCP;interleaved=0-1'];
-      socket.write(['RTSP/1.0 200 OK', ...headers, `Content-Length: ${body.length}`, '', body].join('\r\n'));
-      if (method !== 'PLAY') return;
-      for (const [index, payload] of cut(readFileSync(DEMO)).entries()) {
-        const packet = rtp(payload, index).fill(33, 1, 2);
-        socket.write(Buffer.from([0x24, 0, packet.length >> 8, packet.length & 255, ...packet]));
-      }
-      socket.end();
-    });
+describe("GStreamer's RTSP server", () => {
+  const clip = file('clip.ts', klvdump(['cut', DEMO, '--to', '2.9']).bytes);
+  const dump = file('clip.jsonl', klvdump([clip, '--raw']).stdout);
+
+  test.each([
+    ['ts', 'tcp', 'digest'],
+    ['ts', 'udp', 'basic'],
+    ['klv', 'tcp', 'basic'],
+    ['klv', 'udp', 'digest'],
+  ])('gives %s over %s behind %s, to its end', async (form, way, scheme) => {
+    const server = spawn('/usr/bin/python3', ['test/support/rtsp-server.py', clip, dump, scheme]);
+    onTestFinished(() => void server.kill());
+    const address = `127.0.0.1:${Number(await once(server.stdout, 'data'))}/${form}`;
+    const { status, stdout, stderr } = await start([`rtsp://pilot:secret@${address}`, '--rtsp-transport', way]).ended;
+    expect([status, stderr, fieldsIn(stdout)]).toEqual([0, '', expected]);
+    expect(JSON.parse(stdout.trim().split('\n').pop()).time).toBeCloseTo(2.9, 1);
+    expect((await start([`rtsp://pilot:wrong@${address}`]).ended).stderr).toContain('401');
   });
-  await once(camera.listen(0, '127.0.0.1'), 'listening');
-  const address = `rtsp://127.0.0.1:${camera.address().port}/stream`;
-  const receiver = spawn('ffmpeg', [
-    '-v',
-    'quiet',
-    '-rtsp_transport',
-    'tcp',
-    '-i',
-    address,
-    ...COPY,
-    '-f',
-    'mpegts',
-    '-',
-  ]);
-  onTestFinished(() => void [receiver.kill(), camera.close()]);
-  const run = start(['-', '--count', '30']);
-  receiver.stdout.pipe(run.child.stdin).on('error', () => {});
-  expect(fieldsIn((await run.ended).stdout)).toEqual(expected);
+});
+
+describe('TLS', () => {
+  const openssl = (line) => execSync(`openssl ${line}`, { cwd: file(), stdio: 'pipe' });
+  const own = () => ({ key: readFileSync(file('key.pem')), cert: readFileSync(file('cert.pem')) });
+  beforeAll(() => {
+    openssl(
+      'req -x509 -newkey rsa:2048 -nodes -subj /CN=tak -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem',
+    );
+    for (const form of ['', '-legacy'])
+      openssl(`pkcs12 -export ${form} -in cert.pem -inkey key.pem -passout pass:SECRET -out client${form}.p12`);
+  });
+
+  test('rtsps is read from a server that is trusted, and from no other', async () => {
+    const play = (send) => [
+      ...cut(readFileSync(DEMO)).map((payload, index) => send(0, rtp(payload, index))),
+      send(1, BYE),
+    ];
+    const { host } = await serveRtsp({ play, listen: (onSocket) => createServer(own(), onSocket) });
+    const dump = (env) => start([`rtsps://${host}/`, '--count', '30'], env).ended;
+    expect(fieldsIn((await dump({ NODE_EXTRA_CA_CERTS: file('cert.pem') })).stdout)).toEqual(expected);
+    expect(await dump({})).toMatchObject({ status: 2, stderr: expect.stringContaining('NODE_EXTRA_CA_CERTS') });
+  });
+
+  test('events go to a server that wants a client certificate', async () => {
+    let received = '';
+    const server = createServer({ ...own(), ca: own().cert, requestCert: true }, (socket) =>
+      socket
+        .on('error', () => {})
+        .on('data', (text) => {
+          received += text;
+        }),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close());
+    async function sendWith(...flags) {
+      received = '';
+      const args = [
+        DEMO,
+        '--to',
+        '1',
+        '--send',
+        `tls://127.0.0.1:${server.address().port}`,
+        '--ca',
+        file('cert.pem'),
+        ...flags,
+      ];
+      const { status, stderr } = await start(args, { KLVDUMP_PASSPHRASE: 'SECRET' }).ended;
+      return { status, stderr, events: received.split('</event>').length - 1 };
+    }
+    const delivered = { status: 0, stderr: '', events: 7 };
+    expect(await sendWith('--cert', file('client.p12'))).toEqual(delivered);
+    expect(await sendWith('--cert', file('cert.pem'), '--key', file('key.pem'))).toEqual(delivered);
+    expect(await sendWith()).toMatchObject({ status: 1, events: 0 });
+    openssl(
+      `${/openssl (.*)/.exec((await sendWith('--cert', file('client-legacy.p12'))).stderr)[1]} -passin pass:SECRET`,
+    );
+    expect(await sendWith('--cert', file('client.pem'))).toEqual(delivered);
+  });
+});
+
+describe('on a terminal', () => {
+  const tmux = (...args) => execFileSync('tmux', ['-S', file('tmux'), ...args], { encoding: 'utf8' });
+  const screen = () => expect.poll(() => tmux('capture-pane', '-p'), { timeout: 20_000 });
+  async function listening(command) {
+    tmux('new-session', '-d', '-x', '80', '-y', '24', `'${process.execPath}' '${BIN}' ${command}; sleep 60`);
+    onTestFinished(() => void tmux('kill-server'));
+    await screen().toMatch(/listening on port \d+/);
+    return Number(/on port (\d+)/.exec(tmux('capture-pane', '-p'))[1]);
+  }
+  const datagrams = cut(buildRecording());
+
+  test('a dump says when its feed stalls and returns', async () => {
+    const port = await listening('udp://127.0.0.1:0 >/dev/null');
+    await send(datagrams.slice(0, 5), port);
+    await screen().toContain('stalled');
+    await send(datagrams.slice(5), port);
+    await screen().toContain('receiving again');
+  });
+
+  test('watch updates one screen in place, and leaves its last one behind', async () => {
+    await send(datagrams, await listening('watch udp://127.0.0.1:0'));
+    await screen().toMatch(/^ UNCLASSIFIED[\s\S]*Feed +stalled[\s\S]*Packets +30 /);
+    tmux('send-keys', 'C-c');
+    await screen().toMatch(/^ UNCLASSIFIED[\s\S]*Feed +ended/);
+    expect(tmux('capture-pane', '-p', '-S', '-').match(/Position/g)).toHaveLength(1);
+  });
 });
 
 describe.skipIf(spawnSync('unshare', ['-rn', 'ip', 'link']).status !== 0)('in a network of its own', () => {
@@ -119,16 +189,22 @@ describe.skipIf(spawnSync('unshare', ['-rn', 'ip', 'link']).status !== 0)('in a 
     expect(lines, readFileSync(file('log'), 'utf8')).toBe(klvdump([env.FLIGHT]).stdout);
   });
 
-  test.each([
-    'srt-live-transmit -q "srt://127.0.0.1:9000" file://con',
-    'ffmpeg -nostdin -v error -i "srt://127.0.0.1:9000" -map 0 -c copy -f mpegts -',
-  ])('SRT comes through a pipe from %s', (receiver) => {
-    const lines = shell(`
-      timeout 30 ffmpeg -nostdin -v quiet -readrate 2 -i "$DEMO" -map 0 -c copy -f mpegts 'srt://127.0.0.1:9000?mode=listener' >/dev/null &
+  test.each(['srt-live-transmit', 'ffmpeg'])(
+    'SRT comes unchanged through %s, and no passphrase is shown',
+    (receiver) => {
+      mkdirSync(file(receiver));
+      const address = 'srt://127.0.0.1:9000?passphrase=0123SECRET';
+      const lines = shell(`
+      ln -s "$(command -v ${receiver})" '${file(receiver)}'
+      receive() { PATH='${file(receiver)}' "$NODE" "$BIN" "$@"; }
+      receive '${address}' 2>'${file('log')}' || true
+      timeout 30 ffmpeg -nostdin -v quiet -readrate 2 -i "$DEMO" -map 0 -c copy -f mpegts '${address}&mode=listener' >/dev/null &
       sender=$!
       ${bound(9000)}
-      timeout 30 ${receiver} 2>/dev/null | "$NODE" "$BIN" --count 30
+      receive '${address}' --count 30
       kill $sender 2>/dev/null || true`);
-    expect(fieldsIn(lines)).toEqual(expected);
-  });
+      expect(fieldsIn(lines)).toEqual(expected);
+      expect(readFileSync(file('log'), 'utf8')).toMatch(/^(?!.*SECRET).*got nothing/s);
+    },
+  );
 });

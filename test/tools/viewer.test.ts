@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -6,8 +7,10 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { fieldsAt } from '../../scripts/simulate/orbit.js';
 import { concat } from '../../src/base/bytes.js';
+import { describeTrack, readFrames, toFragment } from '../../src/report/page/remux.js';
 import { launchChromium } from '../support/browser.js';
 import { DEMO, klvdump, scratch } from '../support/cli.js';
+import { cut, start } from '../support/live.js';
 import { buildRecording } from '../support/recording.js';
 import { startViewer } from '../support/view.js';
 
@@ -242,10 +245,74 @@ describe('the viewer', () => {
     expect(await page.locator('#boxes > div').count()).toBe(0);
   });
 
-  test('says why another codec has no picture', async () => {
-    const { page } = await open((await startViewer(recode('mpeg2.ts', '-c:v', 'mpeg2video'))).url);
-    expect(await page.textContent('#video-note')).toContain('only H.264, and this is MPEG-2');
+  const MPEG2 = ['-c:v', 'mpeg2video', '-q:v', '1', '-qmin', '1', '-bf', '2'];
+  const H265 = ['-c:v', 'libx265', '-x265-params', 'log-level=none:keyint=45:qp=4'];
+
+  test.each([
+    ['MPEG-2', MPEG2],
+    ['H.265', H265],
+  ])('%s is played through FFmpeg, each frame at its time', async (_, options) => {
+    const { page } = await open((await startViewer(recode('other.ts', ...options))).url);
+    for (const frame of [333, 61, 199, 200, 0]) {
+      await seek(page, frame / 10);
+      await eventually(() => frameShown(page)).toBe(frame);
+    }
+    await page.click('#play');
+    await eventually(() => frameShown(page)).toBeGreaterThan(45);
+  });
+
+  test('without FFmpeg, it says why another codec has no picture', async () => {
+    const run = start(['view', recode('mpeg2.ts', ...MPEG2)], { PATH: '' });
+    const { page } = await open(String((await once(run.child.stdout, 'data'))[0]).trim());
+    expect(await page.textContent('#video-note')).toMatch(/cannot play MPEG-2.*FFmpeg on PATH/);
     await seek(page, 12.35);
     await expectMarkerAt(page, 12.3);
+  });
+
+  // This Chromium has no decoder for it.
+  test('what a browser would be given of H.265 is an MP4 with the same pictures', async () => {
+    const { url } = await startViewer(recode('h265.ts', ...H265));
+    const frames = readFrames(await (await fetch(`${url}video/256/0`)).arrayBuffer(), true);
+    const { init, mediaType } = describeTrack(frames);
+    const sums = (name) =>
+      String(ffmpeg('-i', name, '-map', '0:v', '-frames', '12', '-f', 'framemd5', '-')).match(/\w{32}$/gm);
+    expect(sums(file('h265.mp4', concat([init, ...toFragment(frames)])))).toEqual(sums(file('h265.ts')));
+    expect(mediaType).toMatch(/"hev1\.1\.6\.L\d+\.90"/);
+  });
+
+  test.each([
+    ['H.264', () => file('plain.ts')],
+    ['MPEG-2', () => recode('live.ts', ...MPEG2)],
+  ])('live %s moves the picture, the marker and the track, in step and close behind the stream', async (_, make) => {
+    const recording = readFileSync(make());
+    const offsets = klvdump([], recording).records.map(({ offset }) => offset);
+    const run = start(['view', 'udp://127.0.0.1:0', '--log-level', 'info']);
+    const [[url], port] = await Promise.all([once(run.child.stdout, 'data'), run.port()]);
+    const { page } = await open(String(url).trim());
+    const socket = createSocket('udp4');
+    let sent = 0;
+    const timer = setInterval(() => {
+      for (const datagram of cut(recording.subarray(sent && offsets[sent], offsets[++sent] ?? 0)))
+        socket.send(datagram, port, '127.0.0.1');
+    }, 100);
+    onTestFinished(() => void [clearInterval(timer), socket.close()]);
+    await page.waitForFunction(() => document.querySelector('video').readyState > 1);
+    const seen = [];
+    for (const least of [20, 60, 100]) {
+      await eventually(() => frameShown(page)).toBeGreaterThan(least);
+      await eventually(async () => sent - (await frameShown(page))).toBeLessThan(20);
+      const stamp = async () =>
+        Date.parse(await field(page, 'precisionTimeStamp')) - Date.parse('2025-06-15T15:06:40Z');
+      await eventually(async () => Math.abs((await stamp()) / 100 - (await frameShown(page)))).toBeLessThan(3);
+      seen.push(
+        await page.getByRole('img', { name: 'Sensor at' }).getAttribute('aria-label'),
+        await page.getAttribute('#map path.sensor', 'd'),
+      );
+    }
+    expect([new Set(seen).size, await page.textContent('#feed')]).toEqual([6, 'Live']);
+    clearInterval(timer);
+    await eventually(() => page.textContent('#feed')).toContain('stalled');
+    await page.close();
+    expect((await run.interrupt()).status).toBe(0);
   });
 });

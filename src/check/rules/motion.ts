@@ -65,9 +65,13 @@ export class MotionRules {
 
   /** Ends the stretch of standing still. */
   finish(): void {
+    this.judgeFreeze();
+    this.frozen = undefined;
+  }
+
+  judgeFreeze(): void {
     if (!this.frozen) return;
     const { since, until, speed } = this.frozen;
-    this.frozen = undefined;
     const measured = rounded((until.time ?? 0) - (since.time ?? 0));
     const allowed = this.findings.limits['position-frozen'].maxSeconds;
     if (measured <= allowed) return;

@@ -137,6 +137,8 @@ export class Presence {
 
   finish(): void {
     this.settle();
+    // More packets may follow, in a live run.
+    this.row = undefined;
     const never = this.list.names.filter((_, index) => Number.isNaN(this.items[index].sentAt));
     for (const [index, { sentAt }] of this.items.entries()) if (!Number.isNaN(sentAt)) this.judge(index);
     if (never.length === 0) return;

@@ -58,15 +58,20 @@ export class TimeRules {
 
   /** Ends the run of equal time stamps. */
   finish(): void {
-    const { changedAt: since, repeatedAt } = this;
-    if (!repeatedAt) return;
+    if (this.judgeFreeze()) this.origin = Number.NaN;
     this.repeatedAt = undefined;
+  }
+
+  /** Whether the stamp has stood still for too long by now. */
+  judgeFreeze(): boolean {
+    const { changedAt: since, repeatedAt } = this;
+    if (!repeatedAt) return false;
     const measured = rounded((repeatedAt.time ?? 0) - (since?.time ?? 0));
     const allowed = this.findings.limits['time-frozen'].maxSeconds;
-    if (measured <= allowed) return;
-    this.origin = Number.NaN;
+    if (measured <= allowed) return false;
     const message = `the time stamp stands still for ${measured} s`;
     this.findings.add('time-frozen', repeatedAt, { message, measured, allowed, unit: 's', since });
+    return true;
   }
 
   private implausible(place: Place, stamp: number): void {

@@ -92,6 +92,10 @@ export class TransportRules {
       // A program may leave the multiplex, and its PMT with it.
       if (key === PAT || this.tables.size <= 2) this.judgeTable(key, table, this.offset);
     }
+    this.judgeCarriage(streams, spans);
+  }
+
+  judgeCarriage(streams: Iterable<Stream>, spans: ReadonlyMap<number | null, { first: Place; last: Place }>): void {
     for (const stream of streams) {
       const { pid, program } = stream;
       const { first, last } = spans.get(pid) ?? { last: { time: null, offset: null, pid } };

@@ -5,11 +5,13 @@ import { suggest } from '../../base/suggest.js';
 import type { RecordSink } from '../../flight/record.js';
 import { resolveFields } from '../../flight/stages/fields.js';
 import { type StageOptions, throughStages } from '../../flight/stages/index.js';
+import type { Earth } from '../../geo/ground.js';
 import { displayName } from '../../io/names.js';
 import { type OutputJob, withOutput } from '../../io/output.js';
 import { isAddress } from '../../io/source.js';
 import { turnIfDue } from '../../io/watch.js';
 import type { SetDefinition } from '../../klv/set.js';
+import { cotOptionsFor } from '../cot-flags.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { dump, type PipelineFor } from '../dump.js';
 import {
@@ -58,6 +60,7 @@ Examples:
   klvdump flight.ts --pid 0x102 --format klv -o flight.klv
   cat flight.ts | klvdump --strict > flight.jsonl
   klvdump udp://239.1.1.1:5000 --duration 60
+  klvdump rtsp://camera.example/live --follow --send udp://239.2.3.1:6969
   klvdump archive/ --jobs 4 -o archive.jsonl
   klvdump archive/ --sees 46.8,8.2 -o seen.kml
 
@@ -74,7 +77,7 @@ export function registerNamed(program: Command): void {
 
 function configure(command: Command, program: Command): void {
   command
-    .argument('[input...]', 'files, folders, a udp, tcp or http address, or - for standard input')
+    .argument('[input...]', 'files, folders, a udp, tcp, http, rtsp or srt address, or - for standard input')
     .addOption(pidOption())
     .addOption(programOption())
     .option('--fields <name,...>', 'only these fields, by name or ST 0601 tag', words)
@@ -168,7 +171,13 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
   const onRecords = () => {
     hasRecords = true;
   };
-  const formatSink = (out: Output) => RECORD_FORMATS[format](out, flags, { sets, earth });
+  const sender =
+    flags.send === undefined
+      ? undefined
+      : await (await import('../send.js')).CotSender.open(flags.send, flags, new Log(logLevel));
+  const formatSink = (out: Output) =>
+    sender?.sink(cotOptionsFor(flags, earth as Earth), output === undefined ? undefined : out) ??
+    RECORD_FORMATS[format](out, flags, { sets, earth });
 
   /** With no `document`, the input's output stands alone, and can be made in any thread. */
   function dumpOne(name: string, out: Output, log: Log, document?: RecordSink): Promise<number> {
@@ -177,11 +186,12 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
       : formatSink(out);
     const file = several ? displayName(name) : undefined;
     const pipelineFor: PipelineFor = (options) => throughStages(sink, { ...stages, ...options, file });
-    return dump(name, { ...flags, sets, log, onRecords, onInterrupt: interrupt.onInterrupt }, pipelineFor, out);
+    const replay = sender?.replayOf(name, flags);
+    return dump(name, { ...flags, sets, log, replay, onRecords, onInterrupt: interrupt.onInterrupt }, pipelineFor, out);
   }
 
   const standsAlone = format === 'klv' || format === 'jsonl';
-  const live = isLive(inputs, flags);
+  const live = isLive(inputs, flags) || sender !== undefined;
   const threads = standsAlone ? threadsFor(inputs, flags) : 1;
   await serveIfWorker(threads, logLevel, failingAlone(dumpOne));
   const job: OutputJob<number> = async (out, file) => {
@@ -197,5 +207,11 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     if (!isKept) for (const _ of document?.rest?.() ?? []) await turnIfDue();
     return status;
   };
-  return withOutput(output, [...inputs, ...(flags.define ?? []), ...terrainOf(flags)], job, live);
+  let isRefused = false;
+  const status = await withOutput(output, [...inputs, ...(flags.define ?? []), ...terrainOf(flags)], job, live).finally(
+    async () => {
+      isRefused = (await sender?.close()) ?? false;
+    },
+  );
+  return status || Number(isRefused);
 }

@@ -1,21 +1,22 @@
-import { statSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Routes } from '../../io/loopback.js';
+import { displayName } from '../../io/names.js';
 import { withOutput } from '../../io/output.js';
-import { readDetail } from '../../report/detail.js';
-import { markFor } from '../../report/mark.js';
-import { readChunk, VideoIndex } from '../../report/video-index.js';
+import { isAddress } from '../../io/source.js';
 import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
-import { addPageOptions, type PageOptions, readFlight, toHtml } from '../flight-page.js';
+import { Feed } from '../feed.js';
+import { addPageOptions, type PageOptions } from '../flight-page.js';
+import { LiveRun } from '../live-run.js';
+import { Log } from '../log.js';
 import { requireFile } from '../survey.js';
 
 export function register(program: Command): void {
   const command = program
     .command('view')
     .description('play the video in step with the map, in a browser on this computer')
-    .argument('<file>', 'a recording')
+    .argument('<source>', 'a recording, or a live address, or - for standard input')
     .option('--port <number>', 'the port on 127.0.0.1 (default: any free one)', parsePort);
   addPageOptions(command).action((name, options) => view(oneInput(name), options));
 }
@@ -26,44 +27,40 @@ function parsePort(text: string): number {
 }
 
 async function view(name: string, options: PageOptions & { port?: number }): Promise<void> {
-  requireFile(name, 'the viewer seeks in the recording');
-  const { serveOnLoopback } = await import('../../io/loopback.js');
-  const server = await serveOnLoopback(options.port ?? 0, await routesFor(name, options)).catch((error) => {
+  const ended = () => new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+  if (!isAddress(name) && name !== '-' && !options.follow) {
+    requireFile(name, 'the viewer seeks in the recording');
+    return serve(await (await import('../view-routes.js')).recordingRoutes(name, options), options.port, ended);
+  }
+  const log = new Log(options.logLevel);
+  const run = await LiveRun.prepare(
+    name,
+    options,
+    new Feed((words) => process.stderr.isTTY && log.tell(`${displayName(name)}: ${words}`)),
+  );
+  const video = new (await import('../../report/live-video.js')).LiveVideo(() => run.flight.stream?.program);
+  const { routes, close } = await (await import('../view-live.js')).liveRoutes(name, run, video, options.tiles);
+  await serve(routes, options.port, async () => {
+    await run.read(log, video.observer).finally(() => log.summary(displayName(name)));
+    // The page keeps the flight's last moment, unless a time was set for the whole run.
+    if (!run.wasInterrupted && !options.duration && !options.timeout) await ended();
+  }).finally(close);
+}
+
+/** Says where the page is, and serves it for as long as `meanwhile` takes. */
+async function serve(routes: Routes, asked: number | undefined, meanwhile: () => Promise<unknown>): Promise<void> {
+  const port = asked ?? 0;
+  const server = await (await import('../../io/loopback.js')).serveOnLoopback(port, routes).catch((error) => {
     const cause = error.code === 'EADDRINUSE' ? 'it is in use' : error.message;
-    throw new Failure(`cannot listen on port ${options.port ?? 0}: ${cause}. Give another --port, or none.`);
+    throw new Failure(`cannot listen on port ${port}: ${cause}. Give another --port, or none.`);
   });
   const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
   const line = process.stdout.isTTY ? `Open ${address} in a browser. Ctrl-C stops the viewer.` : address;
-  await withOutput(undefined, [], (out) => out.text(`${line}\n`));
-  await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
-  server.close();
-  server.closeAllConnections();
-}
-
-async function routesFor(name: string, options: PageOptions): Promise<Routes> {
-  const { readRange } = await import('../../io/loopback.js');
-  const index = new VideoIndex();
-  const { size } = statSync(name);
-  const { data, collector, scanner } = await readFlight(name, options, (frame) => index.add(frame));
-  // Offsets are the file's own only if it was read as it is. It may have grown meanwhile.
-  if (scanner.container || scanner.bytesRead < size || scanner.bytesRead > statSync(name).size) {
-    throw new Failure(`${name}: the viewer seeks only in a plain file of MPEG-TS or KLV. Use klvdump report.`);
+  try {
+    await withOutput(undefined, [], (out) => out.text(`${line}\n`));
+    await meanwhile();
+  } finally {
+    server.close();
+    server.closeAllConnections();
   }
-  const page = [...(await toHtml({ ...data, videos: index.describe() }))].join('');
-  const packetSize = scanner.demuxer?.packetSize ?? 0;
-  return async (path, query) => {
-    if (path === '/') return { type: 'text/html; charset=utf-8', body: page };
-    if (path === '/mark')
-      return { type: 'application/json', body: JSON.stringify(markFor(query, collector.scene.earth) ?? {}) };
-    const [, pid, number] = /^\/video\/(\d+)\/(\d+)$/.exec(path)?.map(Number) ?? [];
-    const [chunk, next] = index.videos.get(pid)?.chunks.slice(number, number + 2) ?? [];
-    if (chunk) {
-      const body = await readChunk(readRange(name, chunk.offset, next?.offset), packetSize, pid, chunk);
-      return { type: 'application/octet-stream', body };
-    }
-    const [, stream, from, to] = /^\/records\/(\d+)\/(-?\d+)\/(-?\d+)$/.exec(path)?.map(Number) ?? [];
-    if (!collector.streams[stream]) return undefined;
-    const track = await readDetail(collector.streams[stream], collector, from, to, (offset) => readRange(name, offset));
-    return { type: 'application/json', body: JSON.stringify(track) };
-  };
 }

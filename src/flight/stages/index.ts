@@ -52,7 +52,7 @@ export function throughStages(format: RecordSink, options: StageOptions): Pipeli
   if (merger) sink = changing(sink, (view) => merger.merge(view));
   const records = toRecords(sink, options);
   const numbers = options.frames && !perFrame ? new FrameNumbers(records) : undefined;
-  const pictures = earth && new PictureAdder(numbers ?? records);
+  const pictures = earth && new PictureAdder(numbers ?? records, endless);
   const first = pictures ?? numbers ?? records;
   const frames = (perFrame ?? numbers)?.observer;
   return {

@@ -6,10 +6,16 @@ import { MAX_MATCHED, MAX_MATCHED_BYTES } from './frames.js';
 /** Adds to each packet the size of its program's picture. The first packets wait a little for a key frame to tell it. */
 export class PictureAdder implements PacketSink {
   readonly observer = new PictureSizes();
-  private waiting: KlvPacket[] | undefined = [];
+  private waiting: KlvPacket[] | undefined;
   private waitingBytes = 0;
 
-  constructor(private readonly next: PacketSink) {}
+  /** A live run must not wait. */
+  constructor(
+    private readonly next: PacketSink,
+    isLive = false,
+  ) {
+    this.waiting = isLive ? undefined : [];
+  }
 
   write(packet: KlvPacket): void {
     const { waiting } = this;

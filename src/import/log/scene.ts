@@ -3,7 +3,7 @@ import type { Members } from '../../base/values.js';
 import { CameraModel } from '../../geo/camera.js';
 import { RADIANS } from '../../geo/geodesy.js';
 import type { Earth } from '../../geo/ground.js';
-import { isLack, LACKS, LackCounts } from '../../geo/lacks.js';
+import { isLack, LackCounts } from '../../geo/lacks.js';
 import { AT, POSE_FIELDS, Pose } from '../../geo/pose.js';
 import { Rays } from '../../geo/rays.js';
 import { uasDatalink } from '../../misb/st0601.js';
@@ -12,8 +12,6 @@ import type { TelemetryEntry } from '../telemetry-entry.js';
 const CENTER = ['frameCenterLatitude', 'frameCenterLongitude'];
 const CORNERS = POSE_FIELDS.filter((name) => name.startsWith('corner'));
 const ANY_CORNERS = ['cornerLatitudePoint1Full', 'offsetCornerLatitudePoint1'];
-/** Any will do for the middle of the picture. */
-const SOME_OPTICS = { across: 1, down: 1 };
 
 /** Fills in what a camera sees of the ground, where the rows do not say it. */
 export class SceneFiller {
@@ -45,14 +43,12 @@ export class SceneFiller {
       }
     };
 
-    const middle = Rays.of(pose, this.earth, SOME_OPTICS);
-    const [center, range] = isLack(middle)
-      ? [middle, middle]
-      : [middle.groundAt([0.5, 0.5]), middle.rangeAt([0.5, 0.5])];
-    if (isLack(center) || isLack(range)) {
-      this.lacks.centers.add(isLack(center) ? center : LACKS.horizon);
+    const middle = Rays.middleOf(pose, this.earth);
+    if (isLack(middle)) {
+      this.lacks.centers.add(middle);
       return void withdraw([...CENTER, 'frameCenterElevation', 'slantRange', 'targetWidth', ...CORNERS]);
     }
+    const { place: center, range } = middle;
     add(CENTER[0], center.latitude);
     add(CENTER[1], center.longitude);
     add('frameCenterElevation', center.msl);

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Chunks } from '../../base/chunks.js';
 import { SourceError } from '../../base/problems.js';
-import { type Endpoint, isNetworkError, MAX_SECONDS, type SourceOptions } from '../source.js';
+import { type Endpoint, endpointOf, isNetworkError, MAX_SECONDS, type SourceOptions } from '../source.js';
 import { unwrap } from './unwrap.js';
 
 /** In milliseconds. */
@@ -39,16 +39,14 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
   const scheme = address.slice(0, address.indexOf(':')).toLowerCase();
   try {
     if (scheme === 'udp' || scheme === 'rtp') {
-      yield* (await import('./udp.js')).readUdp(endpointOf(address, UDP_OPTIONS, options), options);
+      yield* (await import('./udp.js')).readUdp(sourceAt(address, UDP_OPTIONS, options), options);
     } else if (scheme === 'tcp') {
       const { readTcp } = await import('./tcp.js');
-      const endpoint = endpointOf(address, TCP_OPTIONS, options);
+      const endpoint = sourceAt(address, TCP_OPTIONS, options);
       yield* reconnecting(() => unwrap(readTcp(endpoint, options), { name: '-' }, options), options);
     } else if (scheme === 'http' || scheme === 'https') {
       const { get } = await import('./http.js');
-      if (!URL.canParse(address))
-        throw new SourceError('this is not a valid address. Check its host and port, and percent-encode any password');
-      const home = new URL(address);
+      const home = urlOf(address);
       let isWhole = false;
       const connect = async function* () {
         const { url, chunks, sized = false } = await get(home, { ...options, home });
@@ -65,12 +63,21 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
         );
       };
       yield* reconnecting(connect, options, () => isWhole);
+    } else if (scheme === 'rtsp' || scheme === 'rtsps') {
+      const source = new (await import('./rtsp.js')).RtspSource(urlOf(address), options);
+      yield* reconnecting(
+        () => source.read(),
+        options,
+        () => source.isWhole,
+      );
+    } else if (scheme === 'srt') {
+      const { readSrt } = await import('./srt.js');
+      yield* reconnecting(() => readSrt(address, options), options);
     } else {
-      const tool =
-        scheme === 'srt'
-          ? "srt-live-transmit 'URL' file://con"
-          : "ffmpeg -i 'URL' -map 0 -c copy -max_interleave_delta 1 -f mpegts -";
-      throw new SourceError('only udp, rtp, tcp, http and https are read directly', `${tool} | klvdump`);
+      throw new SourceError(
+        'only udp, rtp, tcp, http, https, rtsp, rtsps and srt are read',
+        "ffmpeg -i 'URL' -map 0 -c copy -max_interleave_delta 1 -f mpegts - | klvdump",
+      );
     }
   } catch (error) {
     // Whatever breaks because it was told to stop has merely ended.
@@ -79,21 +86,22 @@ export async function* readAddress(address: string, options: SourceOptions): Chu
   }
 }
 
-const networkCause = ({ code = '', message }: NodeJS.ErrnoException) => NETWORK_CAUSES[code] ?? message;
+const networkCause = ({ code = '', message }: NodeJS.ErrnoException) =>
+  NETWORK_CAUSES[code] ??
+  (/CERT|SIGNATURE/.test(code) ? `${message}. To trust a certificate, name its file in NODE_EXTRA_CA_CERTS` : message);
 
-function endpointOf(address: string, parameters: string[], options: SourceOptions): Endpoint {
-  const [, scheme, bracketed, plain, port, search] =
-    /^(\w+):\/\/@?(?:\[([^\]]+)\]|([^:/?@]*)):(\d+)\/?(\?.*)?$/.exec(address) ?? [];
-  if (!scheme || Number(port) > 0xffff) {
-    throw new SourceError('expected a host and a port, as in udp://239.1.1.1:5000 or udp://[::1]:5000');
-  }
-  const query = new URLSearchParams(search);
-  const unknown = [...query.keys()].find((key) => !parameters.includes(key));
-  if (unknown) throw new SourceError(`"${unknown}" is not known here; ${scheme} takes ${parameters.join(', ')}`);
+function urlOf(address: string): URL {
+  if (URL.canParse(address) && new URL(address).hostname) return new URL(address);
+  throw new SourceError('this is not a valid address. Check its host and port, and percent-encode any password');
+}
+
+function sourceAt(address: string, parameters: string[], options: SourceOptions): Endpoint {
+  const endpoint = endpointOf(address, parameters);
+  const { query } = endpoint;
   const microseconds = Number(query.get('timeout') ?? query.get('rw_timeout'));
   if (Number.isNaN(microseconds)) throw new SourceError('timeout is to be a number of microseconds');
   if (microseconds > 0) options.stopAfterSilence(Math.min(microseconds / 1e6, MAX_SECONDS));
-  return { host: bracketed ?? plain, port: Number(port), query };
+  return endpoint;
 }
 
 /** One connection, or under `follow` one after another. A break after the first bytes is damage, not failure. */

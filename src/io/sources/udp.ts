@@ -2,12 +2,10 @@ import { createSocket, type RemoteInfo, type Socket } from 'node:dgram';
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { isIP, SocketAddress } from 'node:net';
-import { setImmediate } from 'node:timers/promises';
-import { concat } from '../../base/bytes.js';
 import type { Chunks } from '../../base/chunks.js';
 import { SourceError } from '../../base/problems.js';
-import { DatagramStream } from '../../net/rtp.js';
 import type { Endpoint, SourceOptions } from '../source.js';
+import { Inbox } from './inbox.js';
 
 /** The system's queue holds what arrives while output is being written. Systems differ in how much they allow. */
 const BUFFER_SIZES = [32, 6, 2].map((megabytes) => megabytes * 2 ** 20);
@@ -15,14 +13,10 @@ const BUFFER_SIZES = [32, 6, 2].map((megabytes) => megabytes * 2 ** 20);
 /** The stream that arrives at a port, until the signal. */
 export async function* readUdp(endpoint: Endpoint, options: SourceOptions): Chunks {
   const { report } = options;
-  const signal = options.signal();
-  const ready: Uint8Array[] = [];
-  const stream = new DatagramStream((bytes) => ready.push(bytes), report);
+  const inbox = new Inbox(options.signal(), report);
   const [allowed, blocked] = [await addressesIn(endpoint, 'sources'), await addressesIn(endpoint, 'block')];
   const socket = await listen(endpoint, allowed);
   let sender: RemoteInfo | undefined;
-  let failure: Error | undefined;
-  let wake = () => {};
   socket.on('message', (datagram, from) => {
     const address = from.address.replace(/^::ffff:(?=.*\.)|%.*/g, '');
     if (blocked.includes(address) || (allowed.length > 0 && !allowed.includes(address))) return;
@@ -30,32 +24,12 @@ export async function* readUdp(endpoint: Endpoint, options: SourceOptions): Chun
       report('restart', `the stream now comes from ${from.address}, port ${from.port}`);
     }
     sender = from;
-    stream.push(datagram, performance.now());
-    wake();
+    inbox.push(datagram);
   });
-  socket.on('error', (error) => {
-    failure = error;
-    wake();
-  });
-  signal.addEventListener('abort', () => wake());
+  socket.on('error', inbox.end);
   report('listening', `listening on port ${socket.address().port}`);
   try {
-    while (!signal.aborted) {
-      const wait = stream.deadline - performance.now();
-      let timer: NodeJS.Timeout | undefined;
-      await new Promise<void>((resolve) => {
-        wake = resolve;
-        if (wait < Infinity) timer = setTimeout(resolve, Math.max(wait, 1));
-      });
-      clearTimeout(timer);
-      // Takes what else the system has queued: in one chunk, and before any of it is given up as lost.
-      await setImmediate();
-      if (failure) throw failure;
-      stream.expire(performance.now());
-      while (ready.length > 0) yield concat(ready.splice(0));
-    }
-    stream.end();
-    yield concat(ready);
+    yield* inbox;
   } finally {
     socket.close();
   }
@@ -111,7 +85,7 @@ async function listen({ host, port, query }: Endpoint, sources: string[]): Promi
   }
 }
 
-function enlargeBuffer(socket: Socket, asked: number): void {
+export function enlargeBuffer(socket: Socket, asked = 0): void {
   for (const size of asked > BUFFER_SIZES[0] ? [asked, ...BUFFER_SIZES] : BUFFER_SIZES) {
     try {
       socket.setRecvBufferSize(size);

@@ -24,6 +24,7 @@ const colour = (name: string) => () => getComputedStyle(document.documentElement
 export class Charts {
   private readonly plots: uPlot[] = [];
   private readonly updates: ((moment: PagePoint | undefined) => void)[] = [];
+  private readonly resizing: ResizeObserver[] = [];
   private moment: PagePoint | undefined;
 
   constructor(
@@ -57,6 +58,13 @@ export class Charts {
     for (const update of this.updates) update(moment);
   }
 
+  /** Makes way for other charts. */
+  close(): void {
+    for (const resizing of this.resizing) resizing.disconnect();
+    for (const plot of this.plots) plot.destroy();
+    byId('charts').replaceChildren();
+  }
+
   /** Takes up the colours of another theme. */
   repaint(): void {
     for (const plot of this.plots) plot.redraw(false, true);
@@ -86,7 +94,9 @@ export class Charts {
     });
     plot.over.onclick = ({ offsetX }) => this.cursor.seek(snap(plot, offsetX));
     plot.over.ondblclick = () => this.zoom(this.cursor.start, this.cursor.end);
-    new ResizeObserver(() => plot.setSize({ width: area.clientWidth, height: area.clientHeight })).observe(area);
+    const resizing = new ResizeObserver(() => plot.setSize({ width: area.clientWidth, height: area.clientHeight }));
+    resizing.observe(area);
+    this.resizing.push(resizing);
   }
 
   private zoom(min: number, max: number): void {

@@ -33,48 +33,59 @@ export class FlightMap {
     keyboard: false,
   });
   private footprint: LatLon[] = [];
-  private readonly bounds: L.LatLngBounds;
+  private readonly tracks = {
+    center: L.polyline([], shape('center', { weight: 1.5 })),
+    sensor: L.polyline([], shape('sensor', { weight: 3 })),
+  };
+  private moments: PagePoint[] = [];
+  private bounds = L.latLngBounds([]);
+  private showOverview: ((place: L.LatLng) => void) | undefined;
+  /** Whether the view is to hold the whole track, as it does until the user moves it. */
+  private isFitting = true;
   /** The longitude around which the flight is drawn in one piece. */
-  private readonly meridian: number;
+  private meridian = 0;
 
   constructor(
-    moments: PagePoint[],
     private readonly cursor: Playhead,
     tiles?: string,
   ) {
     const { map } = this;
-    const anchors = moments.flatMap(({ sensor, center, targets }) =>
-      [sensor ?? center ?? targets?.[0]].filter((p) => p !== undefined),
-    );
-    this.meridian = anchors[anchors.length >> 1]?.[1] ?? 0;
-    const points = moments
-      .flatMap(({ sensor, center, targets = [] }) => [sensor, center, ...targets])
-      .filter((p) => p !== undefined);
-    this.bounds = L.latLngBounds(points.map((point) => this.place(point)));
     addGraticule(map);
     this.addBackground(tiles);
     this.fit();
     L.control.scale({ imperial: false }).addTo(map);
-    L.polyline(this.lines(moments, 'center'), shape('center', { weight: 1.5 })).addTo(map);
-    L.polyline(this.lines(moments, 'sensor'), shape('sensor', { weight: 3 })).addTo(map);
-    this.seen.addTo(map);
+    for (const layer of [this.tracks.center, this.tracks.sensor, this.seen]) layer.addTo(map);
     map.on('click', ({ containerPoint, latlng }) => {
       // What is in the picture is marked, even where the track runs over it.
       const isSeen = this.onPick && encloses(this.footprint, latlng.lat, latlng.lng);
-      if (isSeen || !this.seekNear(moments, containerPoint)) this.onPick?.([latlng.lat, latlng.wrap().lng]);
+      if (isSeen || !this.seekNear(containerPoint)) this.onPick?.([latlng.lat, latlng.wrap().lng]);
+    });
+    map.on('dragstart zoomanim keydown', () => {
+      this.isFitting = false;
     });
     byId('fit').onclick = () => this.fit();
-    byId('map-note').hidden = points.length > 0;
-    byId('overview').hidden = points.length === 0;
-    if (points.length > 0) addOverview(this.bounds.getCenter());
+    byId('overview').hidden = true;
     new ResizeObserver(() => map.invalidateSize()).observe(byId('map'));
   }
 
-  fit(): void {
-    const { map, bounds } = this;
-    map.invalidateSize();
-    if (bounds.isValid()) map.fitBounds(bounds, { padding: [45, 45], maxZoom: 17, animate: false });
-    else map.setView([20, 0], 1);
+  setTrack(moments: PagePoint[]): void {
+    const anchors = moments.flatMap(({ sensor, center, targets }) =>
+      [sensor ?? center ?? targets?.[0]].filter((p) => p !== undefined),
+    );
+    this.moments = moments;
+    this.meridian = anchors[anchors.length >> 1]?.[1] ?? 0;
+    const points = moments
+      .flatMap(({ sensor, center, targets = [] }) => [sensor, center, ...targets])
+      .filter((p) => p !== undefined);
+    const reach = [...points, ...(moments.at(-1)?.footprint ?? [])];
+    this.bounds = L.latLngBounds(reach.map((point) => this.place(point)));
+    if (this.isFitting) this.fit();
+    for (const kind of ['center', 'sensor'] as const) this.tracks[kind].setLatLngs(this.lines(moments, kind));
+    byId('map-note').hidden = points.length > 0;
+    byId('overview').hidden = points.length === 0;
+    if (points.length === 0) return;
+    this.showOverview ??= addOverview();
+    this.showOverview(this.bounds.getCenter());
   }
 
   mark(place: LatLon | undefined): void {
@@ -103,6 +114,14 @@ export class FlightMap {
     arrow.role = 'img';
     arrow.ariaLabel = `Sensor at ${moment?.sensor?.join(', ')}`;
     if (this.cursor.playing && !this.map.getBounds().contains(sensor)) this.map.panTo(sensor, { animate: false });
+  }
+
+  private fit(): void {
+    const { map, bounds } = this;
+    this.isFitting = true;
+    map.invalidateSize();
+    if (bounds.isValid()) map.fitBounds(bounds, { padding: [45, 45], maxZoom: 17, animate: false });
+    else map.setView([20, 0], 1, { animate: false });
   }
 
   private addBackground(tiles: string | undefined): void {
@@ -134,9 +153,9 @@ export class FlightMap {
     return lines;
   }
 
-  private seekNear(moments: PagePoint[], click: L.Point): boolean {
+  private seekNear(click: L.Point): boolean {
     let nearest: { pixels: number; time?: number } = { pixels: this.onPick ? 8 : 20 };
-    for (const { sensor, time } of moments) {
+    for (const { sensor, time } of this.moments) {
       const pixels = sensor ? this.map.latLngToContainerPoint(this.place(sensor)).distanceTo(click) : Infinity;
       if (pixels < nearest.pixels) nearest = { pixels, time };
     }
@@ -146,7 +165,7 @@ export class FlightMap {
 }
 
 /** A small map that says where in the world this is. */
-function addOverview(place: L.LatLng): void {
+function addOverview(): (place: L.LatLng) => void {
   const still = {
     dragging: false,
     scrollWheelZoom: false,
@@ -155,7 +174,11 @@ function addOverview(place: L.LatLng): void {
     boxZoom: false,
     keyboard: false,
   };
-  const map = L.map('overview', { ...still, zoomControl: false, attributionControl: false }).setView(place, 1);
+  const map = L.map('overview', { ...still, zoomControl: false, attributionControl: false }).setView([0, 0], 1);
   landLayer().addTo(map);
-  L.circleMarker(place, { radius: 3, ...shape('sensor', { fillOpacity: 1 }) }).addTo(map);
+  const dot = L.circleMarker([0, 0], { radius: 3, ...shape('sensor', { fillOpacity: 1 }) }).addTo(map);
+  return (place) => {
+    dot.setLatLng(place);
+    map.setView(place, 1, { animate: false });
+  };
 }

@@ -15,8 +15,7 @@ export type AddPicture = (
   map: FlightMap,
 ) => (boxes: Box[], found: Found | undefined) => void;
 
-export function startPage(addPicture?: AddPicture): void {
-  const data: PageData = JSON.parse(byId('flight').textContent ?? '');
+export function startPage(data: PageData, addPicture?: AddPicture): void {
   const stream = data.streams[Number(/stream=(\d+)/.exec(location.hash)?.[1])] ?? data.streams[0];
   const cursor = new Playhead(data.start, data.end);
   const redraw = () => cursor.move(cursor.time);
@@ -32,9 +31,9 @@ export function startPage(addPicture?: AddPicture): void {
   addControls(cursor, stream.moments);
   const charts = new Charts(stream, cursor);
   addTheme(() => requestAnimationFrame(() => charts.repaint()));
-  const map = new FlightMap(stream.moments, cursor, data.tiles);
+  const map = new FlightMap(cursor, data.tiles);
   const showBoxes = addPicture?.(data, stream, cursor, map);
-  map.fit();
+  map.setTrack(stream.moments);
 
   let shown: unknown[] = [];
   cursor.on('move', () => {

@@ -6,14 +6,17 @@ import type { Found } from './moments.js';
 
 const SEVERITIES = ['error', 'warning', 'info'] as const;
 
-export function showHeader({ name, banner, classification, streams }: PageData, stream: Telemetry): void {
+export function showHeader(
+  { name, banner, classification, streams, live }: PageData,
+  stream: Telemetry | undefined,
+): void {
   document.title = `${name} · klvdump`;
   byId('name').textContent = name;
-  byId('banner').textContent = banner ?? 'No security marking in the recording';
+  byId('banner').textContent = banner ?? `No security marking ${live ? 'so far' : 'in the recording'}`;
   byId('banner').dataset.level = classification ?? '';
-  byId('summary').append(...stream.summary.map(([label, value]) => term(label, value)));
+  byId('summary').replaceChildren(...(stream?.summary ?? []).map(([label, value]) => term(label, value)));
   const choice = byId<HTMLSelectElement>('stream');
-  choice.append(...streams.map((other) => new Option(other.label, undefined, false, other === stream)));
+  choice.replaceChildren(...streams.map((other) => new Option(other.label, undefined, false, other === stream)));
   choice.hidden = streams.length < 2;
   choice.onchange = () => {
     location.hash = `stream=${choice.selectedIndex}`;
@@ -24,6 +27,8 @@ export function showHeader({ name, banner, classification, streams }: PageData, 
 /** The verdict, the list of findings, and a lane on the timeline for each severity. */
 export function showFindings(findings: PageFinding[], cursor: Playhead): void {
   const counts: string[] = [];
+  const { scrollTop } = byId('findings');
+  for (const id of ['findings', 'lanes']) byId(id).replaceChildren();
   for (const severity of SEVERITIES) {
     const group = findings.filter((finding) => finding.severity === severity);
     if (group.length === 0) continue;
@@ -33,7 +38,8 @@ export function showFindings(findings: PageFinding[], cursor: Playhead): void {
   }
   if (findings.length === 0) byId('findings').append(element('li', '', 'The check found nothing to report.'));
   const worst = SEVERITIES.find((severity) => severity !== 'info' && findings.some((f) => f.severity === severity));
-  byId('verdict').classList.add(worst ?? 'passed');
+  byId('findings').scrollTop = scrollTop;
+  byId('verdict').className = `badge ${worst ?? 'passed'}`;
   byId('verdict').textContent = counts.join(', ') || 'Check passed';
 }
 

@@ -2,27 +2,35 @@ import type { Box } from '../model.js';
 import type { Playhead } from './cursor.js';
 import { byId, element, percent } from './dom.js';
 import { Feeder } from './feeder.js';
+import type { FlightMap } from './map.js';
 import { PlaceMarker } from './marker.js';
+import { type Playing, waysToPlay } from './media.js';
 import type { AddPicture } from './page.js';
 
 export const addPicture: AddPicture = ({ videos = [], end }, stream, cursor, map) => {
   const found = videos.find(({ program }) => program === stream.program) ?? videos[0];
-  if (!found) explain('No picture: this recording has no video.');
-  else if ('reason' in found) explain(`No picture: ${found.reason}`);
-  else if (!window.MediaSource) explain('No picture: this browser lacks Media Source Extensions.');
-  else {
-    byId('picture').hidden = false;
-    new Player(cursor, (video) => new Feeder(video, found.pid, found.chunks, end + 1));
-    const marker = new PlaceMarker(map);
-    return (boxes, record) => {
-      showBoxes(boxes);
-      marker.follow(record);
-    };
+  const ways = found ? waysToPlay(found) : 'this recording has no video';
+  if (typeof ways === 'string') {
+    explain(`No picture: ${ways}.`);
+    return showBoxes;
   }
-  return showBoxes;
+  new Player(cursor, ways, (video, way) => new Feeder(video, way, found.pid, found.chunks, end + 1));
+  return showPicture(map);
 };
 
-function explain(text: string): void {
+/** Makes room for the picture, and gives back what draws over it. */
+export function showPicture(map: FlightMap): ReturnType<AddPicture> {
+  const video = byId<HTMLVideoElement>('video');
+  video.onresize = () => byId('picture').style.setProperty('--aspect', String(video.videoWidth / video.videoHeight));
+  byId('picture').hidden = false;
+  const marker = new PlaceMarker(map);
+  return (boxes, record) => {
+    showBoxes(boxes);
+    marker.follow(record);
+  };
+}
+
+export function explain(text: string): void {
   Object.assign(byId('video-note'), { textContent: text, hidden: text === '' });
 }
 
@@ -55,10 +63,10 @@ class Player {
 
   constructor(
     private readonly cursor: Playhead,
-    private readonly createFeeder: (video: HTMLVideoElement) => Feeder,
+    private readonly ways: Playing[],
+    private readonly createFeeder: (video: HTMLVideoElement, way: Playing) => Feeder,
   ) {
     const { video } = this;
-    video.onresize = () => byId('picture').style.setProperty('--aspect', String(video.videoWidth / video.videoHeight));
     video.onerror = () => this.fail('the browser cannot decode the video here. It may be damaged, or lack a key frame');
     video.onseeked = () => explain('');
     video.onloadedmetadata = () => this.follow();
@@ -71,7 +79,7 @@ class Player {
   }
 
   private start(): void {
-    const feeder = this.createFeeder(this.video);
+    const feeder = this.createFeeder(this.video, this.ways[0]);
     this.feeder = feeder;
     this.cursor.driven = false;
     feeder.feed(() => this.cursor.time).catch((error: Error) => feeder === this.feeder && this.fail(error.message));
@@ -81,7 +89,9 @@ class Player {
     this.feeder?.stop();
     this.feeder = undefined;
     this.failedAt = this.cursor.time;
-    explain(`No picture at this moment: ${reason}.`);
+    if (this.ways.length === 1) return void explain(`No picture at this moment: ${reason}.`);
+    this.ways.shift();
+    this.start();
   }
 
   private follow(): void {

@@ -2,6 +2,7 @@ import { H264Stream, type NalUnit } from 'mux.js/lib/codecs/h264.js';
 import { concatenateNalData, generateSampleTable } from 'mux.js/lib/mp4/frame-utils.js';
 import { initSegment, mdat, moof } from 'mux.js/lib/mp4/mp4-generator.js';
 import { UNIT_HEADER_SIZE } from '../model.js';
+import { hevcTrack, hevcUnits, isRandomAccess } from './hevc.js';
 
 /** MP4 has no negative times, and the first frames are decoded before 0: so many seconds are added to all. */
 export const HEADROOM = 100;
@@ -20,12 +21,13 @@ export interface AccessUnit {
   pts: number;
   dts: number;
   nals: NalUnit[];
+  isHevc: boolean;
   /** Whether decoding can begin here. */
   keyFrame: boolean;
 }
 
 /** The frames of a chunk as the server sends it. */
-export function readFrames(chunk: ArrayBuffer): AccessUnit[] {
+export function readFrames(chunk: ArrayBuffer, isHevc = false): AccessUnit[] {
   const view = new DataView(chunk);
   const parser = new H264Stream();
   const frames: AccessUnit[] = [];
@@ -33,11 +35,12 @@ export function readFrames(chunk: ArrayBuffer): AccessUnit[] {
   parser.on('data', (nal) => nals.push(isRecoveryPoint(nal) ? INSTANT_RECOVERY : nal));
   for (let at = 0; at < chunk.byteLength; ) {
     const data = new Uint8Array(chunk, at + UNIT_HEADER_SIZE, view.getUint32(at + 16));
-    nals = [];
-    parser.push({ type: 'video', data });
+    nals = isHevc ? hevcUnits(data).map((unit) => ({ nalUnitTypeCode: 0, data: unit })) : [];
+    if (!isHevc) parser.push({ type: 'video', data });
     parser.flush();
+    const keyFrame = nals.some((nal) => (isHevc ? isRandomAccess(nal.data) : isEntry(nal)));
     if (nals.length > 0)
-      frames.push({ pts: view.getFloat64(at), dts: view.getFloat64(at + 8), nals, keyFrame: nals.some(isEntry) });
+      frames.push({ pts: view.getFloat64(at), dts: view.getFloat64(at + 8), nals, isHevc, keyFrame });
     at += UNIT_HEADER_SIZE + data.length;
   }
   return frames;
@@ -55,6 +58,7 @@ const isEntry = (nal: NalUnit) => nal.nalUnitTypeCode === NAL.idr || nal === INS
 
 /** The parameter sets among some frames, as an MP4 track and its media type. */
 export function describeTrack(frames: AccessUnit[]) {
+  if (frames[0]?.isHevc) return frames.map(({ nals }) => hevcTrack(nals.map(({ data }) => data))).find(Boolean);
   const ofType = (frame: AccessUnit | undefined, type: number) =>
     frame?.nals.filter((nal) => nal.nalUnitTypeCode === type) ?? [];
   const [[sps], pps] = [NAL.sps, NAL.pps].map((type) =>
@@ -69,11 +73,12 @@ export function describeTrack(frames: AccessUnit[]) {
   return { mediaType: `video/mp4; codecs="avc1.${profile}"`, init: initSegment([track]) };
 }
 
-/** One fragment of MP4. */
-export function toFragment(frames: AccessUnit[]): Uint8Array<ArrayBuffer>[] {
+/** One fragment of MP4. The frame that comes `next` tells how long the last one lasts. */
+export function toFragment(frames: AccessUnit[], next?: AccessUnit): Uint8Array<ArrayBuffer>[] {
   let duration = 3000;
   const gop = frames.map(({ pts, dts, nals, keyFrame }, at) => {
-    if (frames[at + 1]) duration = Math.max(ticks(frames[at + 1].dts) - ticks(dts), 1);
+    const following = frames[at + 1] ?? next;
+    if (following) duration = Math.max(ticks(following.dts) - ticks(dts), 1);
     const byteLength = nals.reduce((sum, nal) => sum + nal.data.length, 0);
     return Object.assign([...nals], { pts: ticks(pts), dts: ticks(dts), duration, byteLength, keyFrame });
   });

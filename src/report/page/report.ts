@@ -1,3 +1,4 @@
+import { pageData } from './dom.js';
 import { startPage } from './page.js';
 
-startPage();
+startPage(pageData());
