@@ -7,8 +7,7 @@ export interface Lack {
   advice?: string;
 }
 
-export const LACKS = {
-  corners: { cause: 'no corners are sent', advice: '--footprints estimate projects them from the angles' },
+const ITEM_LACKS = {
   position: { cause: 'there is no valid sensorLatitude and sensorLongitude' },
   height: { cause: 'there is no sensorTrueAltitude, sensorEllipsoidHeight, slantRange or altitudeAgl' },
   heading: { cause: 'there is no platformHeadingAngle' },
@@ -23,6 +22,11 @@ export const LACKS = {
     cause: 'there is no frameCenterElevation, slantRange or altitudeAgl to tell the height of the ground',
     advice: '--ground METERS|FILE gives it',
   },
+};
+
+export const LACKS = {
+  ...ITEM_LACKS,
+  corners: { cause: 'no corners are sent', advice: '--footprints estimate projects them from the angles' },
   buried: { cause: 'the sensor is not above the ground', advice: 'check its height, or give another --ground' },
   horizon: { cause: 'the view passes over the horizon' },
   outside: { cause: 'the view lies outside the terrain', advice: 'give --ground more tiles, or a height in meters' },
@@ -46,6 +50,11 @@ export class LackCounts {
   add(lack: Lack): void {
     this.total++;
     this.counts.set(lack, (this.counts.get(lack) ?? 0) + 1);
+  }
+
+  /** Whether any of them is that of an item. */
+  get lacksItem(): boolean {
+    return [...this.counts.keys()].some((lack) => Object.values<Lack>(ITEM_LACKS).includes(lack));
   }
 
   /** A line for each, the most frequent first. */

@@ -12,8 +12,10 @@ export async function* readEntries(
   chunks: AsyncIterable<Uint8Array>,
   given: EntryOptions,
 ): AsyncGenerator<TelemetryEntry> {
+  const said = new Set<string>();
+  const warn = (message: string) => said.has(message) || (said.add(message) && given.warn(message));
   // A record that names no standard is of ST 0601, as the user's own definitions have it.
-  const options = { ...given, sets: [datalinkIn(given.sets), ...given.sets] };
+  const options = { ...given, warn, sets: [datalinkIn(given.sets), ...given.sets] };
   const [head, texts] = await headOf(decodeChunks(chunks, options));
   if (head === '') return;
   const entries = /^(\{|\[\s*([{\]]|$))/.test(head)

@@ -70,7 +70,7 @@ function encodeEntry(
   const wasSentSo = special?.precisionTimeStamp || problems?.some(({ field }) => field === 'precisionTimeStamp');
   if (needsTime && (fields.precisionTimeStamp === undefined || (fields.precisionTimeStamp === null && !wasSentSo))) {
     throw new RangeError(
-      `precisionTimeStamp: missing; every ${set.standard} packet needs a time such as 2025-06-15T15:06:40.1Z`,
+      `precisionTimeStamp: missing; every ${set.standard} packet needs a time such as 2025-06-15T15:06:40.1Z. In a log, --column "HEADING=precisionTimeStamp" names its column`,
     );
   }
   return packet;

@@ -25,11 +25,9 @@ export async function* decodeChunks(
   let decoder: TextDecoder | undefined;
   let held: Uint8Array = new Uint8Array(0);
   let isFirst = true;
-  let hasWarned = false;
 
   function mixed(bytes: Uint8Array): string {
-    if (!hasWarned) warn('the text is not all UTF-8, and the rest is read as Windows-1252');
-    hasWarned = true;
+    warn('the text is not all UTF-8, and the rest is read as Windows-1252');
     return Array.from(bytes, (byte) => String.fromCharCode(byte))
       .join('')
       .replace(BEYOND_ASCII, (found, isUtf8) =>

@@ -28,6 +28,7 @@ export function inputCauseOf(error: unknown): string | undefined {
 
 function adviceFor({ kind }: InputError): string {
   if (kind === 'empty') return 'Check that the recording or the copy finished.';
-  if (kind === 'unrecognised') return 'Check that it is the recording; ffprobe can tell what it is.';
+  if (kind === 'unrecognised')
+    return 'Check that it is the recording; ffprobe can tell what it is. For a flight log, use `klvdump encode`.';
   return 'Check that it is the original: most converters drop KLV.';
 }

@@ -31,6 +31,7 @@ test('a bad value names the file, the line and the field, and leaves no output',
 
 test('no records is exit status 1', () => {
   expect(klvdump(['encode'], '\n')).toMatchObject({ status: 1, stderr: expect.stringContaining('no records') });
+  expect(klvdump(['encode', DEMO])).toMatchObject({ status: 2, stderr: expect.stringContaining('--format klv') });
 });
 
 test("--define gives a vendor's tag a name", () => {

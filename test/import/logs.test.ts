@@ -182,6 +182,8 @@ test.each([
   [subtitles('GPS (8.2, 46.8, 17), H 200.70m'), {}, /no date.*--start/],
   [subtitles('2025-06-15 15:06:40\n[iso : 100]'), {}, /no cue has a GPS position/],
   [`2,Breite,Länge\n${STAMP},46.8135,8.2104`, {}, /--column "Breite=sensorLatitude" --column "Länge=sensorLongitude"/],
+  [`2,x,y\n${STAMP},8.2,46.8`, {}, /"x" looks like one/],
+  ['lat,lon\n46.8,8.2', { start: START }, /precisionTimeStamp: missing.*--column/],
   [`2,gps_pos\n${STAMP},46.8 8.2`, {}, /"gps_pos" looks like one/],
   [`${HEAD}\n${ROW}`, { columns: [['Sensor Latitud', '13']] }, /no "Sensor Latitud"; did you mean "Sensor Latitude"/],
   ['timestamp (ms),lat,lon\n1750000000250000,46.8,8.2', {}, /later than the year 2200/],
@@ -210,6 +212,12 @@ describe('time', () => {
     const { stamps, times } = await read([header, ...rows.reverse()].join('\n'), { isForVideo: true, recording: 2 });
     expect(stamps).toEqual(rows.map((_, row) => (40.3 + row / 10).toFixed(1)));
     expect(times.indexOf(0)).toBe(30);
+  });
+
+  test('a time of day without a date counts from its first row', async () => {
+    const { stamps, rows, said } = await read('time,lat,lon\n17:06:40,46.8,8.2\n17:06:41.5,46.8,8.2', { start: START });
+    expect([rows[0].precisionTimeStamp, stamps[1]]).toEqual([STAMP, '41.7']);
+    expect(said).toMatch(/--start is taken to be its first row/);
   });
 
   test('encoding keeps the rows of one recording, and shifts their stamps', async () => {

@@ -1,7 +1,10 @@
 import type { Command } from 'commander';
+import { peek } from '../../base/chunks.js';
+import { isText } from '../../base/text.js';
 import { readTelemetry } from '../../import/telemetry.js';
 import { withOutput } from '../../io/output.js';
 import { fileSpool } from '../../io/spool.js';
+import { KEY_SIZE } from '../../klv/key.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
@@ -64,7 +67,12 @@ async function encode(name: string, flags: EncodeFlags): Promise<void> {
     let count = 0;
     await input
       .read(async () => {
-        for await (const { bytes } of readTelemetry(flushing(), {
+        const [head, chunks] = await peek(flushing(), KEY_SIZE);
+        if (head.length > 0 && !isText(head))
+          throw new Failure(
+            `${input.name}: this is no text. encode takes a flight log or a dump; for a recording's KLV, use --format klv.`,
+          );
+        for await (const { bytes } of readTelemetry(chunks, {
           ...options,
           sets,
           warn: input.warn,

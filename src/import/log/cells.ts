@@ -42,7 +42,6 @@ export class CellReader {
   /** The texts of the row's date and time columns. */
   private date: string | undefined;
   private time: { text: string; column: LogColumn } | undefined;
-  private readonly doubts = new Set<string>();
   private readonly unfit = new Map<string, number>();
 
   constructor(
@@ -57,8 +56,7 @@ export class CellReader {
     const readings = entry.readings as Readings;
     const isText = [target.schema?.type].flat().includes('string') && !target.time;
     if (NO_VALUE.test(text) && (!isText || (dialect && text === 'null'))) return;
-    if (doubt && !this.doubts.has(doubt)) this.warn(doubt);
-    if (doubt) this.doubts.add(doubt);
+    if (doubt) this.warn(doubt);
     if (name === 'precisionTimeStamp') return void named(name, () => takeStamp(entry, column, text));
     if (isReading && name === 'date') this.date = text;
     else if (isReading && name === 'time') this.time = { text, column };

@@ -14,13 +14,16 @@ import { TIME_UNITS, timeOf } from '../typed-text.js';
 /** A count since 1970 is in the unit that puts it between 1990 and 2100, here in seconds. No two units do. */
 const LIKELY = [6.3e8, 4.1e9];
 
+/** An elapsed time that begins this many seconds late is a time of day, a time code or the time since a boot. */
+const LATE_START = 3600;
+
 /** Reads the time stamp of each row of a log. */
 export class LogClock {
   private last: number | undefined;
+  private zero: number | undefined;
   private usesZone = false;
   private usesStart = false;
   private undated = 0;
-  private readonly said = new Set<string>();
 
   constructor(private readonly options: EntryOptions) {}
 
@@ -36,7 +39,7 @@ export class LogClock {
       (readings.of === 'cue' || (given === undefined && !this.last))
     ) {
       this.usesStart = true;
-      readings.stamp = start + Math.round(elapsed * 1e6);
+      readings.stamp = start + Math.round((elapsed - this.zeroFor(elapsed, readings)) * 1e6);
       readings.elapsed = undefined;
     } else if (typeof given === 'string' || typeof given === 'number') {
       this.last = atLine(entry.line, () => this.instantOf(String(given).trim(), readings, typeof given === 'number'));
@@ -58,8 +61,16 @@ export class LogClock {
       );
     if (this.undated > 0) warn(`left out ${plural(this.undated, 'row')} without a time stamp`);
     if (timezone && !this.usesZone) warn('--timezone has no effect, since no time in the log is a local one');
-    if (start !== undefined && !this.usesStart && !isForVideo)
+    if (start !== undefined && !this.usesStart && !isForVideo && this.last !== undefined)
       warn('--start has no effect, since the log has its own time stamps');
+  }
+
+  /** The elapsed time that `--start` stands for. */
+  private zeroFor(elapsed: number, { of }: Readings): number {
+    this.zero ??= of === 'row' && elapsed >= LATE_START ? elapsed : 0;
+    if (this.zero > 0)
+      this.options.warn('its times begin an hour or more after 0, so --start is taken to be its first row');
+    return this.zero;
   }
 
   private instantOf(text: string, { of, unit, zone }: Readings, isNumber: boolean): number {
@@ -75,7 +86,7 @@ export class LogClock {
     if (isCount || zone === 'utc' || namesZone(text)) return instant;
     this.usesZone = true;
     if (!timezone && !zone)
-      this.say(
+      this.options.warn(
         'its times name no zone, and are taken as UTC. If they are local, give --timezone, as +02:00 or Europe/Zurich',
       );
     return timezone ? timezone(instant, this.last) : instant;
@@ -89,14 +100,9 @@ export class LogClock {
     if (named && likely && named !== likely && secondsIn(named) < LIKELY[0])
       throw new RangeError(`${text} is no time of a flight in ${named}, as its heading says, but is one in ${likely}`);
     if (isMicroseconds && likely && likely !== 'us')
-      this.say(`its time stamps are taken to be in ${likely}, by their size`);
+      this.options.warn(`its time stamps are taken to be in ${likely}, by their size`);
     const digits = /e/i.test(text) ? count.toLocaleString('en', { useGrouping: false }) : text;
     return Number(timeOf(digits, named ?? likely ?? (isMicroseconds ? 'us' : undefined)));
-  }
-
-  private say(message: string): void {
-    if (!this.said.has(message)) this.options.warn(message);
-    this.said.add(message);
   }
 }
 

@@ -25,7 +25,6 @@ const PLACES = [
 export class FlightMender {
   /** The tilts that have needed their full item. It is preferred for as long as it is in force, so it is sent from then on. */
   private readonly steep = new Set<string>();
-  private readonly said = new Set<string>();
   private unfixed = 0;
   private usesTakeoff = false;
 
@@ -66,7 +65,7 @@ export class FlightMender {
     this.usesTakeoff = true;
     if (takeoffHeight !== undefined) fields.sensorTrueAltitude = takeoffHeight + height;
     else if (PLACES[0].slice(2).every((name) => fields[name] === undefined))
-      this.say(
+      this.options.warn(
         "its height is above take-off, and is left out. --takeoff-height METERS gives that place's height above the sea",
       );
   }
@@ -75,11 +74,11 @@ export class FlightMender {
     const yaw = gimbalYaw ?? fields.platformHeadingAngle;
     if (gimbalPitch === undefined || fields.sensorRelativeElevationAngle !== undefined) return;
     if (typeof yaw !== 'number')
-      return void this.say("its gimbal's pitch is left out, since there is no yaw or heading");
-    if (gimbalYaw === undefined) this.say('it has no gimbal yaw, so the camera is taken to face the heading');
+      return void this.options.warn("its gimbal's pitch is left out, since there is no yaw or heading");
+    if (gimbalYaw === undefined) this.options.warn('it has no gimbal yaw, so the camera is taken to face the heading');
     const [pitch, roll] = TILTS.map((name) => fields[`${name}Full`] ?? fields[name]);
     if ([fields.platformHeadingAngle, pitch, roll].includes(undefined))
-      this.say("it lacks the aircraft's attitude, which is written as level. The line of sight is right");
+      this.options.warn("it lacks the aircraft's attitude, which is written as level. The line of sight is right");
     fields.platformHeadingAngle ??= yaw;
     if (pitch === undefined) fields.platformPitchAngle = 0;
     if (roll === undefined) fields.platformRollAngle = 0;
@@ -93,10 +92,5 @@ export class FlightMender {
       for (const name of place) fields[name] = undefined;
       if (place === PLACES[0]) this.unfixed++;
     }
-  }
-
-  private say(message: string): void {
-    if (!this.said.has(message)) this.options.warn(message);
-    this.said.add(message);
   }
 }

@@ -74,6 +74,6 @@ export class SceneFiller {
   shortfalls(): string[] {
     const { centers, corners } = this.lacks;
     const lines = [...centers.lines('no frame center', 'row'), ...corners.lines('no corners', 'row')];
-    return lines.length > 0 ? [...lines, 'what a log lacks, --set FIELD=VALUE can give'] : [];
+    return centers.lacksItem || corners.lacksItem ? [...lines, 'what a log lacks, --set FIELD=VALUE can give'] : lines;
   }
 }

@@ -22,6 +22,9 @@ const MAX_NAMED = 8;
 const MAX_UNUSED = 1000;
 /** What an unused column may be called, and what it holds, if it is the position. */
 const POSITION_NAME = /(^|[^a-z])(lat|lon|lng|gps|coord|pos(ition)?([^a-z]|$))|itude/i;
+/** In a row that gives no more than these, any number that could be degrees is suspect. */
+const BARE_ROW = ['precisionTimeStamp', 'sensorTrueAltitude'];
+const DEGREES = /^[-+]?(1[0-7]\d|\d\d?)[.,]\d+$/;
 const COORDINATE = /^[-+]?\d{1,3}[.,]\d{4,}$|^\d{1,3}°/;
 
 /** What one list of headings means. */
@@ -172,11 +175,12 @@ export class LogTable {
     for (const index of strays) if (this.unused.size < MAX_UNUSED) this.unused.add(headings[index]);
     if (isExport) return;
     this.cells.finish(entry, dialect);
-    if (this.form.of !== 'cue') this.requirePosition(this.columnsOf(header, sets[0]), headings, cells, strays);
+    if (this.form.of !== 'cue') this.requirePosition(entry, this.columnsOf(header, sets[0]), headings, cells, strays);
   }
 
   /** A log whose position is in columns that are not understood would give packets that hold only a time. */
   private requirePosition(
+    { fields }: TelemetryEntry,
     columns: (ChosenColumn | undefined)[],
     headings: string[],
     cells: string[],
@@ -186,7 +190,10 @@ export class LogTable {
     const lacking = ['sensorLatitude', 'sensorLongitude'].filter(
       (name) => !columns.some((column) => column?.path[0] === name),
     );
-    const coordinates = strays.filter((index) => COORDINATE.test(cells[index]));
+    const isBare = Object.keys(fields).every((name) => BARE_ROW.includes(name));
+    const coordinates = strays.filter(
+      (index) => COORDINATE.test(cells[index]) || (isBare && DEGREES.test(cells[index])),
+    );
     const isCalled = (index: number) =>
       POSITION_NAME.test(headings[index].replace(/alt(itude)?/i, '')) && /\d\d/.test(cells[index]);
     const suspects = coordinates.length >= lacking.length ? coordinates : strays.filter(isCalled);
