@@ -3,6 +3,7 @@ import type { Finding } from '../check/findings.js';
 import { explainNoKlv } from '../flight/no-klv.js';
 import { type Scanner, selectStreams } from '../flight/scanner.js';
 import { displayName } from '../io/names.js';
+import type { Reader } from '../io/reader.js';
 import type { SetDefinition } from '../klv/set.js';
 import { LiveFlight } from '../report/live.js';
 import { joinObservers, type Observer } from '../transport/observer.js';
@@ -28,7 +29,7 @@ export class LiveRun {
   readonly damage = new Map<string, number>();
   packets = 0;
   wasInterrupted = false;
-  private isStopped = false;
+  private reader: Reader | undefined;
   private frames = 0;
   private scanner: Scanner | undefined;
   private final: Finding[] | undefined;
@@ -67,9 +68,8 @@ export class LiveRun {
     return { packets: rateOf('packets'), frames: rateOf('frames'), bytes: rateOf('bytes') };
   }
 
-  /** Ends the reading when more has come. */
   stop(): void {
-    this.isStopped = true;
+    this.reader?.stop('the output was closed');
   }
 
   /** Until the input ends or is ended. It throws if there was no KLV. */
@@ -108,9 +108,8 @@ export class LiveRun {
       {
         ...options,
         ...{ log, feed, replay },
-        done: () => this.isStopped,
-        onStart: (started) => {
-          this.scanner = started;
+        onStart: (started, reader) => {
+          [this.scanner, this.reader] = [started, reader];
         },
         onInterrupt: () => {
           this.wasInterrupted = true;

@@ -104,8 +104,8 @@ export interface ScanContext extends ReadContext {
   /** Whether to stop before the end. The scanner is then not ended, so nothing is reported as cut off. */
   done?(): boolean;
   replay?: Replay;
-  /** Gets the scanner before the first byte, to look at it on the way. */
-  onStart?(scanner: Scanner): void;
+  /** Gets both before the first byte, to look at the one on the way, and to stop the other. */
+  onStart?(scanner: Scanner, reader: Reader): void;
 }
 
 /** A replay reads so many bytes at a time: of MPEG-TS, and of what may have a packet only now and then. */
@@ -119,7 +119,7 @@ export function scan(path: string, options: ScannerOptions, context: ScanContext
   const scanner = new Scanner({ ...options, onNotice: input.notify });
   input.isOver = done;
   if (replay) replay.reader = reader;
-  context.onStart?.(scanner);
+  context.onStart?.(scanner, reader);
   async function replayed(chunk: SourceChunk, pace: Replay): Promise<void> {
     for (let at = 0, size = 0; at === 0 || (at < chunk.length && !done() && !reader.stopped); at += size) {
       size = chunk.unit || chunk.joins ? Infinity : REPLAY_PIECES[scanner.demuxer ? 0 : 1];

@@ -9,7 +9,7 @@ import { rayOf, readAttitude } from '../geo/attitude.js';
 import { axesAt, plus, RADIANS, toEcef, within } from '../geo/geodesy.js';
 import { frameCenterOf, type Position, position, sensorOf } from '../geo/geometry.js';
 import type { Earth } from '../geo/ground.js';
-import { isLack, LACKS, LackCounts } from '../geo/lacks.js';
+import { isLack, LACKS, LackCounts, NOTHING_PLACED } from '../geo/lacks.js';
 import { AT } from '../geo/pose.js';
 import { Rays } from '../geo/rays.js';
 
@@ -84,6 +84,7 @@ export class CotBuilder implements RecordSink {
   private readonly lacks = new LackCounts();
   private scene: Scene;
   private file: string | undefined;
+  private hasRecords = false;
 
   constructor(
     private readonly emit: (moment: CotMoment) => void,
@@ -98,6 +99,7 @@ export class CotBuilder implements RecordSink {
     const { time, timeStamp, trusted, pid } = view.packet;
     if (view.file !== this.file) this.scene = new Scene(this.options.earth);
     this.file = view.file;
+    this.hasRecords = true;
     if (!trusted || !this.scene.read(view).hasCamera) return;
     const sensor = sensorOf(this.scene.pose);
     if (!sensor) return void this.lacks.add(LACKS.position);
@@ -112,6 +114,7 @@ export class CotBuilder implements RecordSink {
   end(): void {
     const removals = [...this.streams.values()].flatMap((stream) => removalOf(stream) ?? []);
     this.emit({ time: null, timeStamp: null, isLast: true, eventsAt: this.writerOf(removals, GAP) });
+    if (this.hasRecords && this.streams.size + this.lacks.total === 0) this.options.warn(NOTHING_PLACED);
     for (const line of this.lacks.lines('no event')) this.options.warn(`${line}.`);
   }
 

@@ -3,6 +3,7 @@ import { shownInXml } from '../base/text.js';
 import { rounded } from '../base/values.js';
 import { Markings } from '../flight/markings.js';
 import type { RecordSink } from '../flight/record.js';
+import { NOTHING_PLACED } from '../geo/lacks.js';
 import { type Feature, FeatureBuilder, type FeatureOptions } from './features.js';
 
 const PIECE = 2 ** 18;
@@ -25,10 +26,11 @@ export function mapSink(format: MapFormat, out: Output, options: FeatureOptions,
   const markings = new Markings();
   const spool = typeof head === 'string' ? void out.text(head) : makeSpool();
   const body = spool?.out ?? out;
-  let separator = '';
+  let separator: string | undefined;
+  let hasRecords = false;
   const builder = new FeatureBuilder(
     (feature) => {
-      body.text(separator);
+      body.text(separator ?? '');
       format.write(body, feature, markings.banner);
       separator = format.separator ?? '';
     },
@@ -36,8 +38,14 @@ export function mapSink(format: MapFormat, out: Output, options: FeatureOptions,
   );
   return {
     overhear: (view) => markings.add(view),
-    write: (view) => builder.write(view),
-    end: () => builder.end(),
+    write(view) {
+      hasRecords = true;
+      builder.write(view);
+    },
+    end() {
+      builder.end();
+      if (hasRecords && separator === undefined) options.warn(NOTHING_PLACED);
+    },
     *rest() {
       if (spool && typeof head !== 'string') {
         out.text(head(markings.banner));

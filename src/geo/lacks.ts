@@ -64,3 +64,5 @@ export class LackCounts {
       .map(([lack, count]) => `${what} for ${plural(count, noun, grouped(count))}: ${explainLack(lack)}`);
   }
 }
+
+export const NOTHING_PLACED = 'the map is empty: no record has a valid position, or --fields leaves it out.';

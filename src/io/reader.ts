@@ -21,7 +21,8 @@ export interface ReaderOptions
 
 /**
  * The one way to an input's bytes. It opens a path, an address, or standard input for `-`, gives the stream inside
- * gzip, a capture, a playlist, another container or a stored dump, tells of damage on the way, and stops when it is told to. It can be iterated once.
+ * gzip, a capture, a playlist, another container or a stored dump, tells of damage on the way, and stops when it is
+ * told to. It can be iterated once.
  */
 export class Reader implements Chunks {
   bytesRead = 0;
@@ -44,6 +45,10 @@ export class Reader implements Chunks {
   /** Why the reading was ended before the input was. */
   get stopped(): string | undefined {
     return this.watch?.reason;
+  }
+
+  stop(reason: string): void {
+    this.watch?.stop(reason);
   }
 
   /** Waits, unless the reading is ended meanwhile. */

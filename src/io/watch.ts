@@ -59,7 +59,7 @@ export class Watch {
     this.stop('interrupted');
   };
 
-  private stop(reason: string): void {
+  stop(reason: string): void {
     this.reason ??= reason;
     this.controller?.abort();
   }

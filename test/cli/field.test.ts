@@ -167,6 +167,16 @@ test('watch shows the flight, its loss and its findings while it goes on', async
   );
 });
 
+test('watch ends when its output is closed, though its feed is silent', async () => {
+  const run = start(['watch', 'udp://127.0.0.1:0']);
+  run.child.stdout.destroy();
+  expect((await run.ended).status).toBe(0);
+});
+
+test.each(['geojson', 'kml', 'gpx', 'cot'])('an empty map in %s says why', (format) => {
+  expect(klvdump(['-f', format, '--fields', 'missionId'], buildRecording()).stderr).toContain('the map is empty');
+});
+
 test('a look at the findings so far changes none of them', () => {
   const frozen = buildRecording({ seconds: 12, edit: (fields, index) => (index > 20 ? fieldsAt(2) : fields) });
   const findingsOf = (look) => {

@@ -70,6 +70,14 @@ test('a server that refuses TCP sends by UDP', async () => {
   expect(requests[3].text).toMatch(/client_port=\d*[02468]-/);
 });
 
+test('where no datagram comes, TCP is tried, with a warning', async () => {
+  const { host, requests } = await serveRtsp({
+    play: (send) => requests.at(-2).text.includes('AVP/TCP') && playTs(send),
+  });
+  const { status, stdout, stderr } = await start([`rtsp://${host}/`, '--rtsp-transport', 'udp']).ended;
+  expect([status, stdout.trim().split('\n').length, stderr]).toEqual([0, 10, expect.stringContaining('TCP is tried')]);
+});
+
 test("a camera's quirks do no harm, and it is kept alive", async () => {
   const headers = {
     CSeq: undefined,

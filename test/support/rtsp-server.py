@@ -12,7 +12,8 @@ Gst.init(None)
 file, dump, scheme = sys.argv[1:]
 LAUNCHES = {
     '/ts': 'tsparse set-timestamps=true alignment=7 ! rtpmp2tpay name=pay0',
-    '/klv': 'tsdemux ! h264parse ! rtph264pay name=pay0 pt=96 '
+    # Without the tee, the pipeline fails now and then when its video is not set up.
+    '/klv': 'tsdemux ! h264parse ! tee allow-not-linked=true ! rtph264pay name=pay0 pt=96 '
     'appsrc name=k format=time caps=meta/x-klv,parsed=true ! rtpklvpay name=pay1 pt=97 mtu=150',
 }
 

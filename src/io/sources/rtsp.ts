@@ -18,6 +18,8 @@ const UNSUPPORTED_TRANSPORT = 461;
 /** In seconds: a session's life where the server does not state it, and the silence after which `--follow` connects again. */
 const USUAL_TIMEOUT = 60;
 const MAX_SILENCE = 10;
+/** Seconds without a first datagram, after which a firewall is likely to be in the way. */
+const UDP_PATIENCE = 3;
 /** Milliseconds for which datagrams may still come behind a BYE. */
 const BYE_LINGER = 100;
 
@@ -28,16 +30,24 @@ export class RtspSource {
   private readonly clock = new RtpClock();
   private readonly login: Login | undefined;
   private offset = 0;
+  private wantsUdp: boolean;
 
   constructor(
     private readonly home: URL,
     private readonly options: SourceOptions,
   ) {
+    this.wantsUdp = options.rtspTransport === 'udp';
     const { username, password } = home;
     if (username + password) this.login = new Login(percentDecoded(username), percentDecoded(password));
   }
 
   async *read(): Chunks {
+    const { wantsUdp } = this;
+    yield* this.session();
+    if (wantsUdp !== this.wantsUdp) yield* this.session();
+  }
+
+  private async *session(): Chunks {
     const { options, home } = this;
     const signal = options.signal();
     let url = home;
@@ -94,7 +104,15 @@ export class RtspSource {
       ? setTimeout(() => inbox.end(brokenLink(`nothing came for ${MAX_SILENCE} s`)), MAX_SILENCE * 1000)
       : undefined;
     const sockets: Socket[] = [];
+    let hasReceived = false;
+    const turnToTcp = () => {
+      if (hasReceived) return;
+      report('unused', `nothing came by UDP for ${UDP_PATIENCE} s, as behind a firewall, so TCP is tried`);
+      this.wantsUdp = false;
+      inbox.end();
+    };
     const receive = (isControl: boolean, packet: Uint8Array) => {
+      hasReceived = true;
       silence?.refresh();
       if (!isControl) inbox.push(packet);
       else if (saysBye(packet)) {
@@ -112,6 +130,7 @@ export class RtspSource {
       accepted(await connection.ask('PLAY', base, { Range: 'npt=0-' }));
       onPlay();
       report('listening', `playing ${track.name} over ${sockets.length > 0 ? 'UDP' : 'TCP'}`);
+      if (this.wantsUdp && sockets.length > 0) timers.push(setTimeout(turnToTcp, UDP_PATIENCE * 1000));
       const seconds = Math.min(Number.parseInt(timeout, 10) || USUAL_TIMEOUT, USUAL_TIMEOUT);
       timers.push(setInterval(() => connection.tell(keepAlive, base), (Math.max(seconds, 1) * 1000) / 2));
       yield* inbox;
@@ -130,7 +149,7 @@ export class RtspSource {
     receive: (isControl: boolean, packet: Uint8Array) => void,
   ): Promise<RtspReply> {
     const { local, remote } = connection.addresses;
-    const wantsUdp = this.options.rtspTransport === 'udp';
+    const { wantsUdp } = this;
     const ask = async (byUdp: boolean) => {
       for (const socket of sockets.splice(0)) socket.close();
       if (byUdp) sockets.push(...(await portPair(local)));
