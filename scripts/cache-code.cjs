@@ -20,7 +20,7 @@ if (process.argv.length === 2) {
     const { dumpWithOptions } = load('./dump-only.cjs');
     for (const command of DUMPS) await dumpWithOptions(command.split(' '));
     const { main } = load('./program.cjs');
-    for (const command of COMMANDS) await main(command.split(' '));
+    for (const command of [...COMMANDS, 'completion bash']) await main(command.split(' '));
     // Bytecode is taken only under the flags that it was kept with, and some commands change this one.
     require('node:v8').setFlagsFromString('--heap-growing-percent=0');
     for (const [path, script] of Object.entries(scripts)) {

@@ -1,37 +1,30 @@
+import type { Command } from 'commander';
 import { runCommandLine } from './command-line.js';
-import { register as check } from './commands/check.js';
-import { register as completion } from './commands/completion.js';
-import { register as cut } from './commands/cut.js';
-import { register as diff } from './commands/diff.js';
-import { register as dump, registerNamed as namedDump } from './commands/dump.js';
-import { register as encode } from './commands/encode.js';
-import { register as fields } from './commands/fields.js';
-import { register as info } from './commands/info.js';
-import { register as inject } from './commands/inject.js';
-import { register as locate } from './commands/locate.js';
-import { register as report } from './commands/report.js';
-import { register as schema } from './commands/schema.js';
-import { register as tables } from './commands/tables.js';
-import { register as view } from './commands/view.js';
-import { register as watch } from './commands/watch.js';
 
-const COMMANDS = [
-  dump,
-  namedDump,
-  check,
-  diff,
-  info,
-  tables,
-  locate,
-  report,
-  view,
-  watch,
-  encode,
-  inject,
-  cut,
-  fields,
-  schema,
-  completion,
-];
+/** In the order of the help. */
+const COMMANDS: Record<string, () => Promise<{ register(program: Command): void }>> = {
+  check: () => import('./commands/check.js'),
+  diff: () => import('./commands/diff.js'),
+  info: () => import('./commands/info.js'),
+  tables: () => import('./commands/tables.js'),
+  locate: () => import('./commands/locate.js'),
+  report: () => import('./commands/report.js'),
+  view: () => import('./commands/view.js'),
+  watch: () => import('./commands/watch.js'),
+  encode: () => import('./commands/encode.js'),
+  inject: () => import('./commands/inject.js'),
+  cut: () => import('./commands/cut.js'),
+  fields: () => import('./commands/fields.js'),
+  schema: () => import('./commands/schema.js'),
+  completion: () => import('./commands/completion.js'),
+};
 
-export const main = (args: string[]) => runCommandLine(COMMANDS, args);
+/** A command that is named first is loaded alone, unless it is to tell of the others. */
+export async function main(args: string[]): Promise<void> {
+  const [name] = args;
+  if (Object.hasOwn(COMMANDS, name) && name !== 'completion')
+    return runCommandLine([(await COMMANDS[name]()).register], args);
+  const { register, registerNamed } = await import('./commands/dump.js');
+  const others = await Promise.all(Object.values(COMMANDS).map(async (load) => (await load()).register));
+  return runCommandLine([register, registerNamed, ...others], args);
+}

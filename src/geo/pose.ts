@@ -90,8 +90,8 @@ export class Pose {
   /** From a record's fields, which do not say how old each is. */
   take(fields: Readonly<Record<string, unknown>>): this {
     const reads = ++this.reads;
-    for (const [index, name] of POSE_FIELDS.entries()) {
-      const value = fields[name];
+    for (let index = 0; index < FIELDS; index++) {
+      const value = fields[POSE_FIELDS[index]];
       if (value === undefined) continue;
       this.state[index] = typeof value === 'number' ? value : Number.NaN;
       this.state[READ_IN + index] = this.state[SENT_IN + index] = this.state[PACKET + index] = reads;

@@ -18,43 +18,44 @@ interface Measured<T> {
 class Extremes<T> {
   private first: Measured<T> | undefined;
   private last: Measured<T> | undefined;
-  private least: Measured<T>[] = [];
-  private greatest: Measured<T>[] = [];
-
-  private readonly lows: number[] = [];
-  private readonly highs: number[] = [];
+  /** For each measure, the least and then the greatest. The bounds of the greatest are negated. */
+  private readonly holders: (Measured<T> | undefined)[] = [];
+  private readonly bounds: number[] = [];
 
   add(entry: Measured<T>): void {
     this.first ??= entry;
     this.last = entry;
-    const { least, greatest } = this;
-    for (let at = 0; at < entry.measures.length; at++) {
-      const value = entry.measures[at];
-
-      if (at === this.lows.length) {
-        this.lows.push(Infinity);
-        this.highs.push(-Infinity);
-      }
-      if (value < this.lows[at]) {
-        this.lows[at] = value;
-        least[at] = entry;
-      }
-      if (value > this.highs[at]) {
-        this.highs[at] = value;
-        greatest[at] = entry;
-      }
+    const { holders, bounds } = this;
+    const { measures } = entry;
+    while (bounds.length < 2 * measures.length) {
+      bounds.push(Infinity);
+      holders.push(undefined);
+    }
+    for (let at = 0; at < bounds.length; at++) {
+      const value = at % 2 ? -measures[at >> 1] : measures[at >> 1];
+      if (!(value < bounds[at])) continue;
+      bounds[at] = value;
+      holders[at] = entry;
     }
   }
 
-  /** Empties the bucket. */
-  take(): Measured<T>[] {
-    const chosen = new Set([this.first, this.last, ...this.least, ...this.greatest]);
+  /** Empties the bucket into a list, in order. */
+  moveTo(list: Measured<T>[]): Measured<T>[] {
+    const { first, last, holders, bounds } = this;
+    if (!first || !last) return list;
+    const start = list.push(first);
+    for (let at = 0; at < holders.length; at++) {
+      const entry = holders[at];
+      holders[at] = undefined;
+      bounds[at] = Infinity;
+      if (!entry || entry === first || entry === last || list.includes(entry, start)) continue;
+      let place = list.length;
+      for (; list[place - 1].index > entry.index; place--) list[place] = list[place - 1];
+      list[place] = entry;
+    }
+    if (last !== first) list.push(last);
     this.first = this.last = undefined;
-    this.least = [];
-    this.greatest = [];
-    this.lows.fill(Infinity);
-    this.highs.fill(-Infinity);
-    return [...chosen].filter((entry) => entry !== undefined).sort((a, b) => a.index - b.index);
+    return list;
   }
 }
 
@@ -76,12 +77,12 @@ export class Thinner<In, Kept> {
     if (this.width === 1) this.keep([entry]);
     else {
       this.open.add(entry);
-      if (this.count % this.width === 0) this.keep(this.open.take());
+      if (this.count % this.width === 0) this.keep(this.open.moveTo([]));
     }
   }
 
   finish(): Kept[] {
-    this.keep(this.open.take());
+    this.keep(this.open.moveTo([]));
     return this.kept.map((entry) => entry.item);
   }
 
@@ -90,11 +91,12 @@ export class Thinner<In, Kept> {
     if (this.width >= this.count) return false;
     this.width *= 2;
     const bucket = new Extremes<Kept>();
-    const bucketOf = (entry?: Measured<Kept>) => entry && Math.floor(entry.index / this.width);
-    this.kept = this.kept.flatMap((entry, at, all) => {
-      bucket.add(entry);
-      return bucketOf(all[at + 1]) === bucketOf(entry) ? [] : bucket.take();
-    });
+    const { kept, width } = this;
+    this.kept = [];
+    for (let at = 0; at < kept.length; at++) {
+      bucket.add(kept[at]);
+      if (Math.floor(kept[at + 1]?.index / width) !== Math.floor(kept[at].index / width)) bucket.moveTo(this.kept);
+    }
     this.weight = this.kept.reduce((sum, entry) => sum + this.rules.weigh(entry.item), 0);
     return true;
   }

@@ -1,9 +1,7 @@
 /** Where the unit behind the next start code begins, or Infinity. */
 export function unitAfter(bytes: Uint8Array, from: number): number {
-  // No start code ends on either of the two bytes behind one that is not zero.
-  for (let at = from + 2; at < bytes.length; at += bytes[at] === 0 ? 1 : 3) {
-    if (bytes[at] === 1 && bytes[at - 1] === 0 && bytes[at - 2] === 0) return at + 1;
-  }
+  for (let at = bytes.indexOf(1, from + 2); at >= 0; at = bytes.indexOf(1, at + 1))
+    if (bytes[at - 1] === 0 && bytes[at - 2] === 0) return at + 1;
   return Infinity;
 }
 

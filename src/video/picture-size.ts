@@ -1,4 +1,3 @@
-import { concat } from '../base/bytes.js';
 import type { Observer } from '../transport/observer.js';
 import type { Stream } from '../transport/stream.js';
 import { H264, H265, MPEG1_VIDEO, MPEG2_VIDEO } from '../transport/stream-types.js';
@@ -10,21 +9,16 @@ const STREAM_TYPES = [MPEG1_VIDEO, MPEG2_VIDEO, H264, H265];
 /** This much of a stream is searched throughout. From then on, only the start of each PES is. */
 const THOROUGH_BYTES = 2 ** 20;
 const HEAD_SIZE = 2048;
-
-/** The picture size in the first sequence header in these bytes of MPEG-1, MPEG-2, H.264 or H.265 video. */
-function findPictureSize(streamType: number, bytes: Uint8Array): PictureSize | undefined {
-  for (let at = unitAfter(bytes, 0); at < bytes.length; at = unitAfter(bytes, at)) {
-    const { width = 0, height = 0, aspect } = readSequence(streamType, bytes.subarray(at)) ?? {};
-    if (width > 0 && height > 0) return { width, height, aspect };
-  }
-  return undefined;
-}
+const PIECE = 256;
+const START_CODE_SIZE = 3;
 
 /** Looks for the picture size of one video stream. Until a PMT names the codec, it tries each. */
 export class PictureProbe {
   private readonly sizes = new Map<number | null, PictureSize>();
   private known = new Map<number | null, PictureSize>();
-  private window: Uint8Array = new Uint8Array(0);
+  /** The bytes that are being searched: the last unit's start, while that may be an unfinished header, and what follows. */
+  private readonly window = new Uint8Array(MAX_HEADER_SIZE + PIECE);
+  private used = 0;
   private searched = 0;
   private intoPes = 0;
 
@@ -36,7 +30,7 @@ export class PictureProbe {
     if (!this.follows || this.sizes.size === 0) return;
     this.known = new Map([...this.known, ...this.sizes]);
     this.sizes.clear();
-    this.window = new Uint8Array(0);
+    this.used = 0;
     this.searched = Infinity;
   }
 
@@ -52,17 +46,29 @@ export class PictureProbe {
       return false;
     this.searched += end - start;
     this.intoPes += end - start;
-    this.window = concat([this.window.subarray(-MAX_HEADER_SIZE), bytes.subarray(start, end)]);
-    for (const type of STREAM_TYPES) {
-      if (this.sizes.has(type) || (streamType ?? type) !== type) continue;
-      const size = findPictureSize(type, this.window);
-      if (size) this.sizes.set(type, size);
-    }
+    for (let at = start; at < end; at += PIECE) this.search(streamType, bytes, at, Math.min(at + PIECE, end));
     return true;
   }
 
   sizeAs(streamType: number | null): PictureSize | undefined {
     return this.sizes.get(streamType) ?? this.known.get(streamType);
+  }
+
+  private search(streamType: number | null, bytes: Uint8Array, start: number, end: number): void {
+    const { window, sizes } = this;
+    window.set(bytes.subarray(start, end), this.used);
+    this.used += end - start;
+    const filled = window.subarray(0, this.used);
+    let kept = Math.max(0, this.used - START_CODE_SIZE + 1);
+    for (let at = unitAfter(filled, 0); at <= filled.length; at = unitAfter(filled, at)) {
+      if (this.used - at + START_CODE_SIZE <= MAX_HEADER_SIZE) kept = at - START_CODE_SIZE;
+      for (const type of streamType === null ? STREAM_TYPES : [streamType]) {
+        const { width = 0, height = 0, aspect } = (!sizes.has(type) && readSequence(type, filled.subarray(at))) || {};
+        if (width > 0 && height > 0) sizes.set(type, { width, height, aspect });
+      }
+    }
+    window.copyWithin(0, kept, this.used);
+    this.used -= kept;
   }
 }
 
