@@ -15,14 +15,14 @@ if (process.argv.length === 2) {
 } else {
   // This is the plain dump. The other commands follow once it is done.
   process.exit = () => {};
+  // Bytecode is taken only under the flags that it was kept with, and some commands change theirs.
+  require('node:v8').setFlagsFromString = () => {};
   const { load, scripts } = require('../bin/klvdump.cjs');
   process.once('beforeExit', async () => {
     const { dumpWithOptions } = load('./dump-only.cjs');
     for (const command of DUMPS) await dumpWithOptions(command.split(' '));
     const { main } = load('./program.cjs');
     for (const command of [...COMMANDS, 'completion bash']) await main(command.split(' '));
-    // Bytecode is taken only under the flags that it was kept with, and some commands change this one.
-    require('node:v8').setFlagsFromString('--heap-growing-percent=0');
     for (const [path, script] of Object.entries(scripts)) {
       // The page and the geoid are strings, which have no bytecode.
       if (!/page-assets|egm96/.test(path)) writeFileSync(`${path}.cache`, script.createCachedData());

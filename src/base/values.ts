@@ -6,6 +6,9 @@ export function rounded(value: number, decimals = 3): number {
   return Math.round(value * POWERS_OF_TEN[decimals]) / POWERS_OF_TEN[decimals] + 0;
 }
 
+/** For a short list that is kept by the thousand: one that has grown has room for 17 entries or more. */
+export const fitted = <T>(list: T[]) => list.slice();
+
 export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

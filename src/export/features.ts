@@ -8,26 +8,19 @@ import { isLack, LACKS, LackCounts } from '../geo/lacks.js';
 import { AT } from '../geo/pose.js';
 import { latitudeAt, ringsOf } from '../geo/rings.js';
 import { TrackJudge } from '../geo/spikes.js';
+import { Track, type TrackPoint, type When } from './track.js';
 
 /** Tracks are handed on in pieces once this many points are held. */
 const MAX_POINTS = 20_000;
 
-export interface When {
-  time: number | null;
-  /** The precision time stamp. It has nothing to escape. */
-  timeStamp: string | null;
-}
-
-export type TrackPoint = Position & When;
-
 export type Feature = Pick<KlvRecord, 'pid' | 'file'> &
   (
-    | { kind: 'sensor-track' | 'frame-center-track'; points: TrackPoint[] }
+    | { kind: 'sensor-track' | 'frame-center-track'; points: Track }
     | ({ kind: 'footprint'; rings: Position[][]; estimated: boolean } & When)
     | { kind: 'target'; id: number; point: TrackPoint; estimated: boolean }
   );
 
-type TrackFeature = Extract<Feature, { points: TrackPoint[] }>;
+type TrackFeature = Extract<Feature, { points: Track }>;
 
 /** What one record puts on the map. Its corners and targets are placed from its points, and so go with them. */
 interface Sighting {
@@ -172,23 +165,25 @@ export class FeatureBuilder implements RecordSink {
   ): void {
     const key = 2 * (pid ?? -1) + (kind === 'sensor-track' ? 0 : 1);
     const track = this.tracks.get(key);
-    const last = track?.points[track.points.length - 1];
+    const last = track?.points.last;
     const step = (point.time ?? 0) - (last?.time ?? 0);
     if (!track || !last || track.file !== file || isAfterGap || step < 0) {
       if (track) this.emit(track);
-      this.tracks.set(key, { kind, pid, file, points: [point] });
+      this.tracks.set(key, { kind, pid, file, points: new Track(point) });
     } else if (Math.abs(point.longitude - last.longitude) > 180) {
       const edge = 180 * Math.sign(last.longitude);
       const latitude = latitudeAt(edge, last, { ...point, longitude: point.longitude + 2 * edge });
       track.points.push({ ...last, latitude, longitude: edge });
       this.emit(track);
-      this.tracks.set(key, { kind, pid, file, points: [{ ...point, latitude, longitude: -edge }, point] });
+      const points = new Track({ ...point, latitude, longitude: -edge });
+      points.push(point);
+      this.tracks.set(key, { kind, pid, file, points });
     } else track.points.push(point);
     if (++this.points < MAX_POINTS) return;
     this.points = 0;
     for (const open of this.tracks.values()) {
-      if (open.points.length > 1) this.emit({ ...open });
-      open.points = open.points.slice(-1);
+      if (open.points.length > 1) this.emit(open);
+      open.points = new Track(open.points.last);
     }
   }
 }

@@ -2,16 +2,21 @@ import { writeNumberTo } from '../base/digits.js';
 import type { Output } from '../base/output.js';
 import { toJson } from '../base/text.js';
 import type { Position } from '../geo/geometry.js';
-import type { Feature, When } from './features.js';
+import type { Feature } from './features.js';
 import { degrees, type MapFormat } from './map.js';
+import type { Track, When } from './track.js';
 
 const [QUOTE, COMMA, OPEN, CLOSE] = new TextEncoder().encode('",[]');
 
-function writeList<T>(out: Output, entries: readonly T[], write: (entry: T) => void): void {
+function writeList<T>(
+  out: Output,
+  entries: { length: number; at(index: number): T | undefined },
+  write: (entry: T) => void,
+): void {
   out.byte(OPEN);
   for (let at = 0; at < entries.length; at++) {
     if (at > 0) out.byte(COMMA);
-    write(entries[at]);
+    write(entries.at(at) as T);
   }
   out.byte(CLOSE);
 }
@@ -41,8 +46,10 @@ function writePosition(out: Output, { longitude, latitude, hae }: Position, with
 }
 
 /** RFC 7946 measures heights from the ellipsoid, so a line has them only if all its points do. */
-function writeLine(out: Output, points: Position[]): void {
-  const hasHeights = points.every((point) => point.hae !== undefined);
+function writeLine(out: Output, points: Position[] | Track): void {
+  const hasHeights = Array.isArray(points)
+    ? points.every(({ hae }) => hae !== undefined)
+    : points.withHae === points.length;
   writeList(out, points, (point) => writePosition(out, point, hasHeights));
 }
 
@@ -56,10 +63,14 @@ function writeGeometry(out: Output, feature: Feature): void {
     else writeList(out, rings, polygon);
     return;
   }
-  const points = feature.kind === 'target' ? [feature.point] : feature.points;
-  open(points.length === 1 ? 'Point' : 'LineString');
-  if (points.length === 1) writePosition(out, points[0], points[0].hae !== undefined);
-  else writeLine(out, points);
+  if (feature.kind !== 'target' && feature.points.length > 1) {
+    open('LineString');
+    writeLine(out, feature.points);
+    return;
+  }
+  const point = feature.kind === 'target' ? feature.point : feature.points.last;
+  open('Point');
+  writePosition(out, point, point.hae !== undefined);
 }
 
 function writeWhen(out: Output, { time, timeStamp }: When): void {
@@ -86,7 +97,7 @@ function writeProperties(out: Output, feature: Feature): void {
     writeList(out, points, ({ time }) => writeOptional(out, time));
     out.text(',"timeStamps":');
     writeList(out, points, ({ timeStamp }) => writeStamp(out, timeStamp));
-    if (points.some(({ msl }) => msl !== undefined)) {
+    if (points.withMsl > 0) {
       out.text(',"mslHeights":');
       writeList(out, points, ({ msl }) => writeOptional(out, msl));
     }

@@ -1,6 +1,6 @@
 import { shownInXml } from '../base/text.js';
-import type { TrackPoint } from './features.js';
 import { degrees, type MapFormat, nameOf, xmlElement } from './map.js';
+import type { TrackPoint } from './track.js';
 
 function trackPoint({ latitude, longitude, msl, timeStamp }: TrackPoint): string {
   const members = `${msl === undefined ? '' : `<ele>${msl}</ele>`}${timeStamp ? `<time>${timeStamp}</time>` : ''}`;

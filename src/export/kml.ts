@@ -1,7 +1,8 @@
 import { shownInXml } from '../base/text.js';
 import type { Position } from '../geo/geometry.js';
-import type { Feature, When } from './features.js';
+import type { Feature } from './features.js';
 import { degrees, type MapFormat, nameOf, xmlElement } from './map.js';
+import type { When } from './track.js';
 
 const COLOURS = {
   'sensor-track': 'ff00a5ff',
@@ -45,7 +46,7 @@ function partsOf(feature: Feature): [name: string, time: string, geometry: strin
     const geometry = polygons.length > 1 ? `<MultiGeometry>${polygons.join('')}</MultiGeometry>` : polygons[0];
     return [`${feature.estimated ? 'estimated ' : ''}${nameOf(feature)}`, timeOf(feature), geometry];
   }
-  const { points } = feature;
+  const points = [...feature.points];
   const type = points.length > 1 ? 'LineString' : 'Point';
   return [nameOf(feature), timeOf(points[0], points.at(-1)), `<${type}>${coordinates(points)}</${type}>`];
 }

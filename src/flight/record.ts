@@ -1,8 +1,8 @@
 import type { Problem } from '../base/problems.js';
-import { deepCopy, isObject } from '../base/values.js';
+import { deepCopy, fitted, isObject } from '../base/values.js';
 import type { Row } from '../klv/row.js';
 import type { FieldsOf } from '../klv/set.js';
-import type { Slot } from '../klv/slot.js';
+import { NUMBER, type Slot } from '../klv/slot.js';
 import { securityItemOf } from '../misb/st0102.js';
 import type { uasDatalink } from '../misb/st0601.js';
 import { type Vmti, vmtiItemOf } from '../misb/st0903.js';
@@ -94,31 +94,56 @@ export const vmtiIn = (view: RecordView): Vmti | undefined =>
 const MAX_SHAPES = 64;
 const MAX_SHAPE_SIZE = 128;
 /** An object for each recent list of names. One that is filled key by key would be a slow hash table. */
-const shapes = new Map<number, { names: string[]; template: Fields }>();
+const shapes = new Map<number, Shape>();
 
-function templateFor({ slots, count }: RecordView): Fields {
+interface Shape {
+  names: string[];
+  template: Fields;
+}
+
+function shapeOf({ slots, count }: RecordView): Shape {
   let hash = 0;
   for (let at = 0; at < count; at++) hash = (hash * 31 + slots[at].id) & 0xffffff;
   const known = shapes.get(hash);
   let fits = known?.names.length === count;
   for (let at = 0; fits && at < count; at++) fits = known?.names[at] === slots[at].name;
-  if (known && fits) return known.template;
-  if (shapes.size >= MAX_SHAPES) shapes.clear();
+  if (known && fits) return known;
   const names = slots.slice(0, count).map(({ name }) => name);
-  const template = Object.fromEntries(names.map((name) => [name, null]));
-  shapes.set(hash, { names, template });
-  return template;
+  if (count > MAX_SHAPE_SIZE) return { names, template: {} };
+  if (shapes.size >= MAX_SHAPES) shapes.clear();
+  const shape = { names, template: Object.fromEntries(names.map((name) => [name, null])) };
+  shapes.set(hash, shape);
+  return shape;
 }
 
 /** The fields as an object. Its sets and lists are the slots' own, unless `copies` is given. */
 export function fieldsOf(view: RecordView, copies = false): Fields {
   const { slots, count } = view;
-  const fields = count > MAX_SHAPE_SIZE ? {} : { ...templateFor(view) };
+  const fields = { ...shapeOf(view).template };
   for (let at = 0; at < count; at++) {
     const { name, value } = slots[at];
     fields[name] = copies && typeof value === 'object' ? deepCopy(value) : value;
   }
   return fields;
+}
+
+/** `fieldsOf`, for later. Until then its numbers are in one array, which spares the garbage collector an object for each. */
+export function keepFields(view: RecordView): () => Fields {
+  const { names, template } = shapeOf(view);
+  const numbers = new Array<number>(view.count);
+  const others: unknown[] = [];
+  for (let at = 0; at < numbers.length; at++) {
+    const slot = view.slots[at];
+    numbers[at] = slot.kind === NUMBER ? slot.shown : Number.NaN;
+    if (Number.isNaN(numbers[at])) others.push(slot.value);
+  }
+  const rest = fitted(others);
+  return () => {
+    const fields = { ...template };
+    for (let at = 0, other = 0; at < names.length; at++)
+      fields[names[at]] = Number.isNaN(numbers[at]) ? rest[other++] : numbers[at];
+    return fields;
+  };
 }
 
 /** The record as an object that shares nothing with any other. */

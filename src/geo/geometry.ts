@@ -23,7 +23,7 @@ export function isPosition(latitude: number, longitude: number): boolean {
   return Math.abs(latitude) <= 90 && Math.abs(longitude) <= 180 && !isNullIsland(latitude, longitude);
 }
 
-const known = (value: number) => (Number.isNaN(value) ? undefined : value);
+export const known = (value: number) => (Number.isNaN(value) ? undefined : value);
 
 export function position(
   latitude: number,

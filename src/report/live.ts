@@ -56,7 +56,9 @@ export class LiveFlight {
       return void (program === stream.program && !hasPosition && sampler.overhear(view));
     stream.program = program;
     this.rate.add(sampler.place(view.packet));
-    const sample = keepSample(sampler.add(view));
+    const added = sampler.add(view);
+    // The sampler goes on to judge its own.
+    const sample = keepSample({ ...added, moment: { ...added.moment } });
     recent.push(sample);
     this.count++;
     this.weight += sample.weight;
@@ -78,7 +80,8 @@ export class LiveFlight {
     if (!stream || !latest) return undefined;
     const { pid, program, standard } = stream;
     const { distance } = this.sampler.odometer;
-    const named = NAMED.map(([label, name]) => [label, latest.fields[name]]);
+    const fields = latest.fields();
+    const named = NAMED.map(([label, name]) => [label, fields[name]]);
     const rows = [
       ...named,
       ['Duration', formatClock(latest.moment.time)],

@@ -1,4 +1,4 @@
-import { type Members, rounded } from '../base/values.js';
+import { fitted, type Members, rounded } from '../base/values.js';
 import type { RecordView } from '../flight/record.js';
 import type { Scene } from '../flight/scene.js';
 import { distanceBetween, toEcef } from '../geo/geodesy.js';
@@ -34,7 +34,7 @@ export class PointReader {
     if (vmti)
       this.seen = {
         time,
-        targets: scene.targets(MAX_TARGETS).flatMap(({ place }) => (isLack(place) ? [] : [toLatLon(place)])),
+        targets: fitted(scene.targets(MAX_TARGETS).flatMap(({ place }) => (isLack(place) ? [] : [toLatLon(place)]))),
         boxes: frameSize && boxesOf(vmti, frameSize),
       };
     const seen = this.seen && time - this.seen.time <= TARGET_LIFETIME ? this.seen : undefined;
@@ -60,7 +60,7 @@ export class PointReader {
 
 /** Projects the footprints that were not sent. It is left until records are thinned, since it costs more than all else. */
 export function estimateFootprints(
-  samples: readonly { moment: PagePoint; fields: Members }[],
+  samples: readonly { moment: PagePoint; fields(): Members }[],
   scene: Scene,
   program: number | null,
 ): LackCounts {
@@ -68,7 +68,7 @@ export function estimateFootprints(
   const pose = new Pose();
   for (const { moment, fields } of samples) {
     if (!moment.sensor || moment.footprint) continue;
-    const corners = scene.cameraAt(pose.take(fields), program).estimate();
+    const corners = scene.cameraAt(pose.take(fields()), program).estimate();
     if (isLack(corners)) lacks.add(corners);
     else {
       moment.footprint = corners.map(toLatLon);

@@ -7,7 +7,7 @@ export class PacketRate {
   private since = Number.NaN;
   private last = Number.NaN;
   private packets = 0;
-  private readonly points = new Thinner<Point, Point>({
+  private readonly points = new Thinner<Point>({
     measures: ([, rate]) => [rate],
     keep: (point) => point,
     weigh: () => 0,

@@ -1,7 +1,7 @@
 import { GapFinder } from '../base/gaps.js';
-import { deepCopy, type Members } from '../base/values.js';
+import type { Members } from '../base/values.js';
 import type { KlvPacket } from '../flight/packet.js';
-import { fieldsOf, type RecordView } from '../flight/record.js';
+import { keepFields, type RecordView } from '../flight/record.js';
 import type { Scene } from '../flight/scene.js';
 import { type Fix, type Fixes, TrackJudge } from '../geo/spikes.js';
 import { Columns, flatten } from './columns.js';
@@ -12,9 +12,7 @@ import { Odometer, PointReader } from './point.js';
 export interface Sample {
   moment: PagePoint;
   /** The merged fields, which share their sets and lists with other samples. */
-  fields: Members;
-  /** The names of those that are sets or lists of this moment alone. */
-  momentary: readonly string[];
+  fields(): Members;
   special: RecordView['special'];
   /** Roughly the bytes that they keep alive. */
   weight: number;
@@ -28,27 +26,18 @@ export interface Sample {
 
 /** Beyond this weight a sample is cut down to what the page shows of it as soon as it is kept. */
 const MAX_LIGHT = 8192;
-const NONE: readonly string[] = [];
 
-/**
- * A sample that stays is a copy. At first all stay, and if the engine saw the originals do so, it would put every
- * later one straight into its long-lived heap.
- */
+/** What stays of a sample. */
 export function keepSample(sample: Sample): Sample {
-  const moment = deepCopy(sample.moment);
-  if (sample.weight <= MAX_LIGHT) {
-    const fields: Members = { ...sample.fields };
-    for (const name of sample.momentary) fields[name] = deepCopy(fields[name]);
-    return { ...sample, moment, fields };
-  }
+  if (sample.weight <= MAX_LIGHT) return sample;
   // Through JSON, since a slice of a text would keep the whole of it alive.
-  const text = JSON.stringify(Object.fromEntries(flatten(sample.fields, sample.special)));
-  return { ...sample, moment, fields: JSON.parse(text), special: undefined, weight: 2 * text.length };
+  const text = JSON.stringify(Object.fromEntries(flatten(sample.fields(), sample.special)));
+  return { ...sample, fields: () => JSON.parse(text), special: undefined, weight: 2 * text.length };
 }
 
 export function toTrack(samples: readonly Sample[]): PageTrack {
   const columns = new Columns();
-  for (const { fields, special } of samples) columns.add(flatten(fields, special));
+  for (const { fields, special } of samples) columns.add(flatten(fields(), special));
   return { moments: samples.map((sample) => sample.moment), fields: columns.list() };
 }
 
@@ -97,17 +86,11 @@ export class Sampler {
     this.ordinal = packet.offset === this.offset ? this.ordinal + 1 : 0;
     this.offset = packet.offset;
     let weight = 0;
-    let momentary = NONE;
-    for (let at = 0; at < count; at++) {
-      const { item, valueWeight } = slots[at];
-      weight += 32 + valueWeight;
-      if (item.momentary && valueWeight > 0) momentary = [...momentary, item.name];
-    }
+    for (let at = 0; at < count; at++) weight += 32 + slots[at].valueWeight;
     const moment = this.reader.read(view, time);
     const sample: Sample = {
       moment,
-      fields: fieldsOf(view),
-      momentary,
+      fields: keepFields(view),
       special,
       weight,
       offset: this.offset,

@@ -10,7 +10,7 @@ export interface WatchState {
   isWell: boolean;
   banner: string | undefined;
   pid: number | null | undefined;
-  latest: { moment: PagePoint; fields: Members } | undefined;
+  latest: { moment: PagePoint; fields(): Members } | undefined;
   /** Over the last few seconds. */
   rates: { packets: number; frames: number; bytes: number };
   packets: number;
@@ -33,7 +33,7 @@ export function screenOf(
   paint: (tone: Tone, text: string) => string,
 ): string[] {
   const { latest, rates, damage } = state;
-  const { moment, fields = {} } = latest ?? {};
+  const [moment, fields] = [latest?.moment, latest?.fields() ?? {}];
   // A wide character takes two columns, and one too many would wrap the line.
   const fit = (text: string, room = columns - 1) => {
     let used = 0;

@@ -38,7 +38,7 @@ export class TelemetryCollector {
   private readonly names = new Map<string, string>();
   readonly sampler: Sampler;
   private readonly rate = new PacketRate();
-  private readonly thinner = new Thinner<Sample, Sample>({
+  private readonly thinner = new Thinner<Sample>({
     measures: ({ moment, gapBefore, gapAfter }) => [
       gapBefore ?? Number.NaN,
       gapAfter ?? Number.NaN,

@@ -29,14 +29,21 @@ export interface Observer {
 
 const HOOKS = ['packets', 'section', 'table', 'program', 'pcr', 'pcrLeap', 'pes', 'frame', 'timed', 'video'] as const;
 
+type Hook = (...args: unknown[]) => unknown;
+
+/** Five are the most arguments that a hook has. As a list they would be garbage, on each PES. */
+const inTurn =
+  (first: Hook, second: Hook): Hook =>
+  (a, b, c, d, e) => {
+    const isWanted = first(a, b, c, d, e) === true;
+    return second(a, b, c, d, e) === true || isWanted;
+  };
+
 /** One observer that tells each of these in turn. */
 export function joinObservers(...observers: Observer[]): Observer {
   const joined = HOOKS.map((name) => {
-    const hooks = observers.flatMap(
-      (observer) => (observer[name] as ((...args: unknown[]) => unknown) | undefined)?.bind(observer) ?? [],
-    );
-    const all = (...args: unknown[]) => hooks.reduce((wanted, hook) => hook(...args) === true || wanted, false);
-    return [name, hooks.length > 1 ? all : hooks[0]];
+    const hooks = observers.flatMap((observer) => (observer[name] as Hook | undefined)?.bind(observer) ?? []);
+    return [name, hooks.length > 0 ? hooks.reduce(inTurn) : undefined];
   });
   return Object.fromEntries(joined);
 }
