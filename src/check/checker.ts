@@ -237,21 +237,29 @@ export class Checker implements ScannerOptions {
 
   private requiredFieldsOf(program: number | null, place: Place): Presence | undefined {
     const { requiredFields, requiredList: list } = this;
-    return (
-      list &&
-      (requiredFields.get(program) ??
-        adopt(requiredFields, program, () => new Presence(this.findings, 'required-field', list, place)))
-    );
+    return list && (requiredFields.get(program) ?? this.adopt('required-field', program, list, place));
   }
 
   private minimumSetOf({ minimumSet }: SetDefinition, program: number | null, place: Place): Presence | undefined {
-    if (!minimumSet) return undefined;
-    // An item of no length reports nothing.
-    const list = () => new Watchlist(minimumSet, (value, reason) => value !== null || reason !== 'unknown', true);
     return (
-      this.minimumSets.get(program) ??
-      adopt(this.minimumSets, program, () => new Presence(this.findings, 'minimum-set', list(), place))
+      minimumSet &&
+      (this.minimumSets.get(program) ??
+        this.adopt('minimum-set', program, new Watchlist(minimumSet, reports, true), place))
     );
+  }
+
+  /** Gives a program its watch. What came before any PMT belongs to the first program that turns up. */
+  private adopt(
+    rule: 'required-field' | 'minimum-set',
+    program: number | null,
+    list: Watchlist,
+    place: Place,
+  ): Presence {
+    const watches = rule === 'minimum-set' ? this.minimumSets : this.requiredFields;
+    const watch = watches.get(null) ?? new Presence(this.findings, rule, list, place);
+    watches.delete(null);
+    watches.set(program, watch);
+    return watch;
   }
 
   private seriesOf({ pid, set }: KlvPacket, place: Place): Series | undefined {
@@ -289,10 +297,5 @@ export class Checker implements ScannerOptions {
   }
 }
 
-/** Gives a program its watch. What came before any PMT belongs to the first program that turns up. */
-function adopt(watches: Map<number | null, Presence>, program: number | null, make: () => Presence): Presence {
-  const watch = watches.get(null) ?? make();
-  watches.delete(null);
-  watches.set(program, watch);
-  return watch;
-}
+/** An item of no length reports nothing. */
+const reports = (value: unknown, reason?: string) => value !== null || reason !== 'unknown';

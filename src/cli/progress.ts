@@ -1,5 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { standardOutput } from '../io/output.js';
+import { isTerminal } from '../io/terminal.js';
 import { type Log, writeError } from './log.js';
 
 const DELAY = 500;
@@ -19,7 +20,7 @@ export function showProgress(size: number | undefined, log: Log): Progress {
     update(bytes) {
       const now = process.uptime() * 1000;
       if (now < due) return;
-      if (!size || !log.shows('warn') || !process.stderr.isTTY || mayShareScreen()) due = Infinity;
+      if (!size || !log.shows('warn') || !isTerminal('stderr') || mayShareScreen()) due = Infinity;
       else {
         const done = Math.min(1, bytes / (size ?? 1));
         const bar = '#'.repeat(done * WIDTH).padEnd(WIDTH, '.');

@@ -4,6 +4,7 @@ import { Scanner, type ScannerOptions } from '../flight/scanner.js';
 import { displayName } from '../io/names.js';
 import { Reader, type ReaderOptions } from '../io/reader.js';
 import { isAddress } from '../io/source.js';
+import { isTerminal } from '../io/terminal.js';
 import { Failure, inputFailure } from './failure.js';
 import { Feed } from './feed.js';
 import type { Log } from './log.js';
@@ -41,7 +42,7 @@ export class Input implements Chunks {
     this.name = displayName(path);
     this.reader = new Reader(path, { ...context, blocking: true, notify: this.notify });
     const { feed, follow, log, rtspTransport } = context;
-    const isShown = (follow || isAddress(path)) && process.stderr.isTTY;
+    const isShown = (follow || isAddress(path)) && isTerminal('stderr');
     this.feed = feed ?? (isShown ? new Feed((words) => log.tell(`${this.name}: ${words}`)) : undefined);
     if (rtspTransport && !/^rtsps?:/i.test(path)) this.warn('this is not RTSP, so --rtsp-transport has no effect');
   }

@@ -4,6 +4,7 @@ import { ClockMatch } from '../flight/clock-match.js';
 import { type ScannerOptions, selectStreams } from '../flight/scanner.js';
 import { displayName } from '../io/names.js';
 import { isAddress } from '../io/source.js';
+import { isTerminal } from '../io/terminal.js';
 import type { Demuxer } from '../transport/demuxer.js';
 import { Failure, inputFailure } from './failure.js';
 import { formatOf, type OutputFlags } from './formats.js';
@@ -25,7 +26,7 @@ export async function survey(
 }
 
 export function requireBinaryOutput(flags: OutputFlags): void {
-  if ((flags.output ?? '-') === '-' && process.stdout.isTTY)
+  if ((flags.output ?? '-') === '-' && isTerminal('stdout'))
     throw new Failure('the output is binary. Give -o FILE, or pipe it on.');
   formatOf(flags, ['ts']);
 }

@@ -3,6 +3,7 @@ import { readAll } from '../base/chunks.js';
 import { gravityOf, type Notice, noticeOf } from '../base/problems.js';
 import { displayName } from '../io/names.js';
 import { withOutput } from '../io/output.js';
+import { isTerminal } from '../io/terminal.js';
 import type { Value } from '../psi/layout/layout.js';
 import { SectionCollector } from '../psi/tables/collector.js';
 import { TableCompiler } from '../psi/tables/compiler.js';
@@ -62,7 +63,7 @@ export async function printTables(name: string, options: TablesOptions): Promise
 }
 
 export async function compileTables(name: string, { output, logLevel }: Omit<TablesOptions, 'format'>): Promise<void> {
-  if (output === undefined && process.stdout.isTTY)
+  if (output === undefined && isTerminal('stdout'))
     throw new Failure('--compile writes TS packets. Name a file with -o.');
   try {
     const compiler = new TableCompiler();

@@ -1,5 +1,5 @@
 import type { Problem } from '../base/problems.js';
-import { deepCopy, fitted, isObject } from '../base/values.js';
+import { deepCopy, isObject } from '../base/values.js';
 import type { Row } from '../klv/row.js';
 import type { FieldsOf } from '../klv/set.js';
 import { NUMBER, type Slot } from '../klv/slot.js';
@@ -127,21 +127,23 @@ export function fieldsOf(view: RecordView, copies = false): Fields {
   return fields;
 }
 
+const gathered = { numbers: [Number.NaN], others: [] as unknown[] };
+
 /** `fieldsOf`, for later. Until then its numbers are in one array, which spares the garbage collector an object for each. */
 export function keepFields(view: RecordView): () => Fields {
   const { names, template } = shapeOf(view);
-  const numbers = new Array<number>(view.count);
-  const others: unknown[] = [];
-  for (let at = 0; at < numbers.length; at++) {
+  let count = 0;
+  for (let at = 0; at < view.count; at++) {
     const slot = view.slots[at];
-    numbers[at] = slot.kind === NUMBER ? slot.shown : Number.NaN;
-    if (Number.isNaN(numbers[at])) others.push(slot.value);
+    gathered.numbers[at] = slot.kind === NUMBER ? slot.shown : Number.NaN;
+    if (Number.isNaN(gathered.numbers[at])) gathered.others[count++] = slot.value;
   }
-  const rest = fitted(others);
+  const numbers = gathered.numbers.slice(0, view.count);
+  const others = gathered.others.slice(0, count);
   return () => {
     const fields = { ...template };
     for (let at = 0, other = 0; at < names.length; at++)
-      fields[names[at]] = Number.isNaN(numbers[at]) ? rest[other++] : numbers[at];
+      fields[names[at]] = Number.isNaN(numbers[at]) ? others[other++] : numbers[at];
     return fields;
   };
 }

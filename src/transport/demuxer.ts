@@ -282,7 +282,7 @@ export class Demuxer implements TsPacketSink {
     if (size > 0) this.observer.pes?.(stream, header);
     if (stream.feeding) {
       const timing = this.clocks.begin(stream, header.pts, header.offset);
-      const metadata = this.metadataOf(stream);
+      const metadata = stream.metadata ?? this.metadataOf(stream);
       metadata.begin(header, timing);
       metadata.push(bytes, at, end, offset);
     } else if (stream.isVideo) {

@@ -8,6 +8,7 @@ import { CHECK_FORMATS, type CheckReporter, listRules } from '../../check/report
 import { selectStreams } from '../../flight/scanner.js';
 import { displayName } from '../../io/names.js';
 import { withOutput } from '../../io/output.js';
+import { isTerminal } from '../../io/terminal.js';
 import { type ConfigFlags, loadConfig } from '../check-config.js';
 import { colourFor } from '../colour.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
@@ -73,7 +74,7 @@ async function run(paths: string[], given: CheckFlags): Promise<void> {
   if (flags.listRules && !['text', 'json'].includes(flags.format))
     throw new Failure('--list-rules writes text or json.');
   if (flags.listRules) return withOutput(flags.output, [], (out) => out.text(listRules(flags.format === 'json')));
-  if (paths.length === 0 && process.stdin.isTTY)
+  if (paths.length === 0 && isTerminal('stdin'))
     throw new Failure('name a recording or a folder: klvdump check flight.ts');
   const { config, files } = await loadConfig(flags);
   const inputs = await inputsOf(paths, new Log(flags.logLevel));

@@ -9,6 +9,7 @@ import type { Earth } from '../../geo/ground.js';
 import { displayName } from '../../io/names.js';
 import { type OutputJob, withOutput } from '../../io/output.js';
 import { isAddress } from '../../io/source.js';
+import { isTerminal } from '../../io/terminal.js';
 import { turnIfDue } from '../../io/watch.js';
 import type { SetDefinition } from '../../klv/set.js';
 import { cotOptionsFor } from '../cot-flags.js';
@@ -104,7 +105,7 @@ function configure(command: Command, program: Command): void {
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
     .action(async (paths: string[], flags: DumpFlags) => {
-      if (paths.length === 0 && process.stdin.isTTY) command.help({ error: true });
+      if (paths.length === 0 && isTerminal('stdin')) command.help({ error: true });
       refuseMistypedCommand(paths[0], program);
       process.exitCode = await dumpWith(paths.length > 0 ? paths : ['-'], flags);
     });
@@ -127,7 +128,7 @@ function refuseContradictions(flags: DumpFlags, format: string, several: boolean
   ) {
     throw new Failure('--format klv copies whole packets, so options that change records do not go with it.');
   }
-  if (format === 'klv' && flags.output === undefined && process.stdout.isTTY) {
+  if (format === 'klv' && flags.output === undefined && isTerminal('stdout')) {
     throw new Failure('--format klv is binary and would garble the terminal. Add -o FILE, or a pipe.');
   }
   if (several && flags.follow) throw new Failure('--follow never ends, so it takes one input. Run one for each.');

@@ -4,6 +4,7 @@ import { isText } from '../../base/text.js';
 import { readTelemetry } from '../../import/telemetry.js';
 import { withOutput } from '../../io/output.js';
 import { fileSpool } from '../../io/spool.js';
+import { isTerminal } from '../../io/terminal.js';
 import { KEY_SIZE } from '../../klv/key.js';
 import { type DefineFlags, defineOption, setsFor } from '../define.js';
 import { oneInput } from '../each.js';
@@ -43,8 +44,8 @@ export function register(program: Command): void {
 
 async function encode(name: string, flags: EncodeFlags): Promise<void> {
   const { output, logLevel, define } = flags;
-  if (name === '-' && process.stdin.isTTY) throw new Failure('encode needs a file, or telemetry on standard input.');
-  if ((output ?? '-') === '-' && process.stdout.isTTY) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
+  if (name === '-' && isTerminal('stdin')) throw new Failure('encode needs a file, or telemetry on standard input.');
+  if ((output ?? '-') === '-' && isTerminal('stdout')) throw new Failure('KLV is binary. Give -o FILE, or pipe it on.');
   formatOf({ output, logLevel }, ['klv']);
   const sets = await setsFor({ define });
   const log = new Log(logLevel);

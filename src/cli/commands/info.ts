@@ -3,6 +3,7 @@ import type { Notice } from '../../base/problems.js';
 import { printable } from '../../base/text.js';
 import { displayName } from '../../io/names.js';
 import { type OutputJob, withOutput } from '../../io/output.js';
+import { isTerminal } from '../../io/terminal.js';
 import { eachResult, failingAlone, inputsOf, type Job, serveIfWorker, worstOf } from '../each.js';
 import { formatOf, formatOption, type OutputFlags } from '../formats.js';
 import { Log } from '../log.js';
@@ -70,7 +71,7 @@ export function register(program: Command): void {
     .addOption(logLevelOption())
     .addHelpText('after', EXAMPLES)
     .action((names: string[], flags: InfoFlags) => {
-      if (names.length === 0 && process.stdin.isTTY) command.error('error: name a file');
+      if (names.length === 0 && isTerminal('stdin')) command.error('error: name a file');
       return printInfo(names, flags);
     });
 }

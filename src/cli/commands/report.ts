@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { withOutput } from '../../io/output.js';
+import { isTerminal } from '../../io/terminal.js';
 import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
 import { addPageOptions, type PageOptions, readFlight, toHtml } from '../flight-page.js';
@@ -16,7 +17,7 @@ export function register(program: Command): void {
   addPageOptions(command).action(async (given: string, options: PageOptions & { output?: string }) => {
     const name = oneInput(given);
     formatOf(options, ['html']);
-    if (options.output === undefined && process.stdout.isTTY) {
+    if (options.output === undefined && isTerminal('stdout')) {
       throw new Failure('a report is an HTML page. Name a file for it: -o flight.html');
     }
     await withOutput(

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { isTerminal } from '../../io/terminal.js';
 import { oneInput } from '../each.js';
 import { formatOf, formatOption, type OutputFlags } from '../formats.js';
 import { addLiveOptions, logLevelOption, outputOption, pidOption } from '../options.js';
@@ -28,7 +29,7 @@ export function register(program: Command): void {
         file: string | undefined,
         options: Omit<TablesOptions, 'format'> & OutputFlags<TablesOptions['format']>,
       ) => {
-        if (file === undefined && process.stdin.isTTY) command.error('error: name a file');
+        if (file === undefined && isTerminal('stdin')) command.error('error: name a file');
         const { compileTables, printTables } = await import('../tables-run.js');
         const name = oneInput(file ?? '-');
         if (options.compile) formatOf<string>(options, ['ts']);

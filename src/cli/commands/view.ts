@@ -4,6 +4,7 @@ import type { Routes } from '../../io/loopback.js';
 import { displayName } from '../../io/names.js';
 import { withOutput } from '../../io/output.js';
 import { isAddress } from '../../io/source.js';
+import { isTerminal } from '../../io/terminal.js';
 import { oneInput } from '../each.js';
 import { Failure } from '../failure.js';
 import { Feed } from '../feed.js';
@@ -36,7 +37,7 @@ async function view(name: string, options: PageOptions & { port?: number }): Pro
   const run = await LiveRun.prepare(
     name,
     options,
-    new Feed((words) => process.stderr.isTTY && log.tell(`${displayName(name)}: ${words}`)),
+    new Feed((words) => isTerminal('stderr') && log.tell(`${displayName(name)}: ${words}`)),
   );
   const video = new (await import('../../report/live-video.js')).LiveVideo(() => run.flight.stream?.program);
   const { routes, close } = await (await import('../view-live.js')).liveRoutes(name, run, video, options.tiles);
@@ -55,7 +56,7 @@ async function serve(routes: Routes, asked: number | undefined, meanwhile: () =>
     throw new Failure(`cannot listen on port ${port}: ${cause}. Give another --port, or none.`);
   });
   const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}/`;
-  const line = process.stdout.isTTY ? `Open ${address} in a browser. Ctrl-C stops the viewer.` : address;
+  const line = isTerminal('stdout') ? `Open ${address} in a browser. Ctrl-C stops the viewer.` : address;
   try {
     await withOutput(undefined, [], (out) => out.text(`${line}\n`));
     await meanwhile();
