@@ -26,7 +26,7 @@ import {
 import { eachResult, failingAlone, inputsOf, serveIfWorker, worstOf } from '../each.js';
 import { Failure } from '../failure.js';
 import { placeArgument, terrainOf } from '../ground.js';
-import { keepHeapSmall } from '../heap.js';
+import { limitHeapGrowth } from '../heap.js';
 import { Log } from '../log.js';
 import {
   addLiveOptions,
@@ -166,7 +166,7 @@ async function dumpWith(names: string[], flags: DumpFlags): Promise<number> {
     shortFloats: format === 'text' || format === 'vtt',
     paths: flags.fields && fieldPaths(flags.fields, sets),
   };
-  if (showsState(format) || flags.perFrame || flags.interpolate) await keepHeapSmall();
+  if (showsState(format) || flags.perFrame || flags.interpolate) await limitHeapGrowth();
   const interrupt = new Interrupt();
   let hasRecords = false;
   const onRecords = () => {
