@@ -94,6 +94,9 @@ export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint
   }
 }
 
+/** The big-endian 16-bit number at a place. */
+export const wordAt = (bytes: Uint8Array, at: number) => (bytes[at] << 8) | bytes[at + 1];
+
 /** The two bytes of a big-endian 16-bit number. */
 export const wordBytes = (value: number) => [value >> 8, value & 255];
 

@@ -176,8 +176,7 @@ export class Checker implements ScannerOptions {
       for (const rules of [checksums, times, sync, motion, camera]) rules.finish();
     }
     if (this.requiredFields.size === 0) this.requiredFieldsOf(null, NOWHERE);
-    const watches = [...this.minimumSets.values(), ...this.requiredFields.values()];
-    for (const rules of [...watches, this.coverage, this.video, this.fields]) rules.finish();
+    this.sumUp();
     if (this.geofence && !series.some(({ motion }) => motion.hasFix)) {
       const cause = 'The platform does not supply its position.';
       this.findings.add('geofence', NOWHERE, { message: 'there is no sensor position to hold to the geofence', cause });
@@ -194,11 +193,14 @@ export class Checker implements ScannerOptions {
         times.judgeFreeze();
         motion.judgeFreeze();
       }
-      const watches = [...this.minimumSets.values(), ...this.requiredFields.values()];
-      if (this.coverage.packets > 0)
-        for (const rules of [...watches, this.coverage, this.video, this.fields]) rules.finish();
+      if (this.coverage.packets > 0) this.sumUp();
     };
     return this.findings.listWith(judge, this.file).filter(({ rule }) => rule !== 'min-duration');
+  }
+
+  private sumUp(): void {
+    const watches = [...this.minimumSets.values(), ...this.requiredFields.values()];
+    for (const rules of [...watches, this.coverage, this.video, this.fields]) rules.finish();
   }
 
   private get series(): Series[] {

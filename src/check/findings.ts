@@ -25,6 +25,10 @@ export interface Finding {
   waived?: string;
 }
 
+/** For a list that has no other place for the PID. */
+export const messageWithPid = ({ first: { pid }, message }: Finding) =>
+  pid === null ? message : `PID ${pid}: ${message}`;
+
 export interface FileReport {
   file: string;
   passed: boolean;

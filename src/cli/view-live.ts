@@ -40,9 +40,10 @@ class LiveConverter {
     this.askedAt = performance.now();
     this.complaint = undefined;
     if (complaint) throw new Error(`FFmpeg cannot convert it: ${complaint}`);
+    if (this.transcoder) return ring;
     const { pictures } = video.ring.after();
     const streamType = video.stream?.streamType;
-    if (this.transcoder || !streamType || pictures.length === 0) return ring;
+    if (!streamType || pictures.length === 0) return ring;
     const transcoder = new Transcoder(this.ffmpeg, streamType, { first: pictures[0].dts }, (picture) =>
       ring.add(picture, H264),
     );

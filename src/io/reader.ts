@@ -54,16 +54,8 @@ export class Reader implements Chunks {
   /** Waits, unless the reading is ended meanwhile. */
   async pause(milliseconds: number): Promise<void> {
     const signal = this.watch?.signal();
-    if (signal?.aborted) return;
-    await new Promise<void>((resolve) => {
-      const resume = () => {
-        clearTimeout(timer);
-        signal?.removeEventListener('abort', resume);
-        resolve();
-      };
-      const timer = setTimeout(resume, Math.min(milliseconds, MAX_SECONDS * 1000));
-      signal?.addEventListener('abort', resume);
-    });
+    const timers = await import('node:timers/promises');
+    await timers.setTimeout(Math.min(milliseconds, MAX_SECONDS * 1000), undefined, { signal }).catch(() => {});
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<SourceChunk> {

@@ -45,6 +45,9 @@ export interface Endpoint {
 export const isNetworkError = (error: unknown): error is Error & { code: string; syscall?: string } =>
   error instanceof Error && 'code' in error && error.name !== 'AbortError';
 
+/** It counts as the network's, so that `--follow` connects again. */
+export const brokenLink = (message: string) => Object.assign(new Error(message), { code: 'LINK' });
+
 /** `parameters` are those that the address may have. */
 export function endpointOf(address: string, parameters: string[]): Endpoint {
   const [, scheme, bracketed, plain, port, search] =

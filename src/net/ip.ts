@@ -1,4 +1,4 @@
-import { sameBytes, viewOf } from '../base/bytes.js';
+import { sameBytes, viewOf, wordAt } from '../base/bytes.js';
 
 export interface Datagram {
   /** Where it was sent. An IPv6 address is in brackets, spelt as in a URL. */
@@ -116,8 +116,6 @@ export class UdpExtractor {
     return undefined;
   }
 }
-
-const wordAt = (bytes: Uint8Array, at: number) => (bytes[at] << 8) | bytes[at + 1];
 
 function ipIn(frame: Uint8Array, linkType: number): Uint8Array | undefined {
   const link = LINKS[linkType];

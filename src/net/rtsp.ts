@@ -1,4 +1,4 @@
-import { concat } from '../base/bytes.js';
+import { concat, wordAt } from '../base/bytes.js';
 import { SourceError } from '../base/problems.js';
 
 /** A server's answer. The names of its headers are in lower case, and one may come several times. */
@@ -41,7 +41,7 @@ export class RtspParser {
 
   /** Each gives where the next thing begins, or `at` if more is needed. */
   private readFrame(bytes: Uint8Array, at: number): number {
-    const end = at + 4 + ((bytes[at + 2] << 8) | bytes[at + 3]);
+    const end = at + 4 + wordAt(bytes, at + 2);
     if (end > bytes.length) return at;
     this.listener.frame(bytes[at + 1], bytes.slice(at + 4, end));
     return end;
@@ -79,11 +79,7 @@ const BYE = 203;
 
 /** Whether a compound packet of RTCP says that its sender has ended. */
 export function saysBye(packet: Uint8Array): boolean {
-  for (
-    let at = 0;
-    at + 4 <= packet.length && packet[at] >> 6 === 2;
-    at += 4 + 4 * ((packet[at + 2] << 8) | packet[at + 3])
-  )
+  for (let at = 0; at + 4 <= packet.length && packet[at] >> 6 === 2; at += 4 + 4 * wordAt(packet, at + 2))
     if (packet[at + 1] === BYE) return true;
   return false;
 }

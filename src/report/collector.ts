@@ -1,5 +1,5 @@
 import { lastAtOrBefore } from '../base/values.js';
-import type { Finding, Place } from '../check/findings.js';
+import { type Finding, messageWithPid, type Place } from '../check/findings.js';
 import { Markings } from '../flight/markings.js';
 import type { RecordView } from '../flight/record.js';
 import { Scene } from '../flight/scene.js';
@@ -102,18 +102,9 @@ export class PageCollector {
   }
 }
 
-export function pageFinding(
-  { rule, severity, count, message, cause, first, last }: Finding,
-  timeOf: (place: Place) => number | undefined,
-): PageFinding {
+export function pageFinding(finding: Finding, timeOf: (place: Place) => number | undefined): PageFinding {
+  const { rule, severity, count, cause, first, last } = finding;
   const [from, to] = [timeOf(first), timeOf(last)];
   const span: PageFinding['span'] = from === undefined ? undefined : [from, Math.max(from, to ?? from)];
-  return {
-    rule,
-    severity,
-    count,
-    message: first.pid === null ? message : `PID ${first.pid}: ${message}`,
-    cause,
-    span,
-  };
+  return { rule, severity, count, message: messageWithPid(finding), cause, span };
 }

@@ -8,7 +8,7 @@ import { formatClock, type PagePoint, type PageTrack, type Telemetry } from './m
 import { estimateFootprints } from './point.js';
 import { PacketRate } from './rate.js';
 import { keepSample, type Sample, Sampler, toTrack } from './samples.js';
-import { formatDistance, NAMED } from './telemetry.js';
+import { formatDistance, NAMED, streamLabel } from './telemetry.js';
 
 /** The latest records are kept whole, for so many seconds and up to this many and this weight. */
 const RECENT = 10;
@@ -92,7 +92,7 @@ export class LiveFlight {
       typeof value === 'string' ? [[String(label), shorten(value, MAX_TEXT)]] : [],
     );
     return {
-      label: `${standard}, PID ${pid}`,
+      label: streamLabel(standard, pid),
       standard,
       program,
       records: count,

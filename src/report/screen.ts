@@ -1,6 +1,6 @@
 import { formatBitRate, formatPid, grouped, printable } from '../base/text.js';
 import type { Members } from '../base/values.js';
-import type { Finding } from '../check/findings.js';
+import { type Finding, messageWithPid } from '../check/findings.js';
 import { formatClock, type PagePoint } from './model.js';
 
 /** What `watch` shows. */
@@ -100,14 +100,11 @@ export function screenOf(
   const room = Math.max(1, rows - 1 - lines.length - last.length);
   const findings = state.findings.filter(({ severity }) => severity !== 'info');
   const shown = findings.length > room ? findings.slice(0, room - 1) : findings;
-  for (const { severity, rule, count, message, first } of shown)
-    lines.push(
-      paint(TONES[severity], severity.padEnd(LABEL)) +
-        fit(
-          `${rule}${count > 1 ? ` (${grouped(count)})` : ''}: ${first.pid === null ? '' : `PID ${first.pid}: `}${message}`,
-          columns - 1 - LABEL,
-        ),
-    );
+  for (const finding of shown) {
+    const { severity, rule, count } = finding;
+    const words = `${rule}${count > 1 ? ` (${grouped(count)})` : ''}: ${messageWithPid(finding)}`;
+    lines.push(paint(TONES[severity], severity.padEnd(LABEL)) + fit(words, columns - 1 - LABEL));
+  }
   if (shown.length < findings.length) lines.push(line('Findings', `${findings.length - shown.length} more`));
   if (findings.length === 0) lines.push(line('Findings', 'none'));
   return [...lines, ...last].slice(0, rows - 1);

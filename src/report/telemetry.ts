@@ -19,6 +19,9 @@ const MAX_MOMENTS_WEIGHT = 48 * 2 ** 20;
 export const formatDistance = (distance: number) =>
   distance < 1000 ? `${grouped(distance)} m` : `${(distance / 1000).toFixed(1)} km`;
 
+export const streamLabel = (standard: string, pid: number | null) =>
+  pid === null ? standard : `${standard}, PID ${pid}`;
+
 export const NAMED = Object.entries({
   Mission: 'missionId',
   Platform: 'platformDesignation',
@@ -107,9 +110,8 @@ export class TelemetryCollector {
       this.lacks = estimateFootprints(this.kept, this.scene, program);
       const track = toTrack(this.kept);
       if (sizeOf(track) > budget && thinner.coarsen()) continue;
-      const label = pid === null ? standard : `${standard}, PID ${pid}`;
       return {
-        label,
+        label: streamLabel(standard, pid),
         standard,
         program,
         ...(vmtiItemOf(this.set) === undefined && { targetsOnly: true }),

@@ -1,7 +1,7 @@
 import { LayoutError } from '../base/bits.js';
 import { readVideoTimeStamp } from '../misb/st0604.js';
 import { H264, H265, MPEG1_VIDEO, MPEG2_VIDEO } from '../transport/stream-types.js';
-import { unescaped, unitAfter } from './nal.js';
+import { h265TypeOf, isRandomAccess, unescaped, unitAfter } from './nal.js';
 import { NalReader, readSequence, type Sequence } from './sequence.js';
 
 /** What the bytes ahead of a picture's first slice tell. */
@@ -91,12 +91,12 @@ const h264: UnitReader = (unit, head, coding) => {
 };
 
 const h265: UnitReader = (unit, head) => {
-  const type = (unit[0] >> 1) & 0x3f;
+  const type = h265TypeOf(unit[0]);
   for (const [kind, payload] of type === 39 ? seiMessages(unit.subarray(2)) : []) {
     if (kind === USER_DATA) head.timeStamp ??= readVideoTimeStamp(payload);
   }
   if (type >= 32 && type <= 34) keep(unit, head);
-  head.key ||= type >= 16 && type <= 23;
+  head.key ||= isRandomAccess(type);
   return type < 32;
 };
 
@@ -127,5 +127,5 @@ export function readPictureHead(
 export function behindDelimiter(streamType: number | null, bytes: Uint8Array): number {
   const first = unitAfter(bytes, 0);
   if (streamType === H264 && (bytes[first] & 0x1f) === 9) return first + 2;
-  return streamType === H265 && ((bytes[first] >> 1) & 0x3f) === 35 ? first + 3 : 0;
+  return streamType === H265 && h265TypeOf(bytes[first]) === 35 ? first + 3 : 0;
 }

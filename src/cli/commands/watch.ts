@@ -31,6 +31,7 @@ export function register(program: Command): void {
 
 async function watch(name: string, options: PageOptions): Promise<void> {
   const run = await LiveRun.prepare(name, options);
+  const shownName = displayName(name);
   const { stdout } = process;
   const isInPlace = stdout.isTTY && process.env.TERM !== 'dumb';
   const colour = colourFor();
@@ -43,25 +44,19 @@ async function watch(name: string, options: PageOptions): Promise<void> {
 
   function lines(rows: number): string[] {
     const { feed, flight, rates, packets, damage, findings } = run;
+    const last = feed.state === 'ended' ? undefined : messages.at(-1);
     const state = {
-      ...{
-        name: displayName(name),
-        feed: feed.words,
-        isWell: feed.state === 'receiving',
-        rates,
-        packets,
-        damage,
-        findings,
-      },
-      ...{ banner: flight.markings.banner, pid: flight.stream?.pid, latest: flight.latest },
-      message:
-        feed.state === 'ended'
-          ? undefined
-          : messages
-              .at(-1)
-              ?.replace(`klvdump: `, '')
-              .replace(`${displayName(name)}: `, '')
-              .trim(),
+      name: shownName,
+      feed: feed.words,
+      isWell: feed.state === 'receiving',
+      banner: flight.markings.banner,
+      pid: flight.stream?.pid,
+      latest: flight.latest,
+      rates,
+      packets,
+      damage,
+      findings,
+      message: last?.replace('klvdump: ', '').replace(`${shownName}: `, '').trim(),
     };
     return screenOf(state, stdout.columns || 120, rows, (tone, text) => colour[tone](text));
   }
@@ -92,8 +87,10 @@ async function watch(name: string, options: PageOptions): Promise<void> {
       },
       INTERVALS[isInPlace ? 0 : 1],
     );
-    if (isInPlace) show(ENTER);
-    if (isInPlace) draw();
+    if (isInPlace) {
+      show(ENTER);
+      draw();
+    }
     try {
       await Promise.race([run.read(log), broken]);
     } finally {
@@ -101,7 +98,7 @@ async function watch(name: string, options: PageOptions): Promise<void> {
       run.stop();
       if (isInPlace) show(LEAVE);
       if (run.packets > 0) show(whole());
-      log.summary(displayName(name));
+      log.summary(shownName);
       if (messages.length > 0) writeError(messages.join(''));
     }
   });

@@ -5,7 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { Chunks } from '../../base/chunks.js';
 import { SourceError } from '../../base/problems.js';
 import type { Segment } from '../../net/playlist.js';
-import { isNetworkError, type SourceOptions } from '../source.js';
+import { brokenLink, isNetworkError, type SourceOptions } from '../source.js';
 
 const MAX_REDIRECTS = 10;
 /** Milliseconds before each further try in a row. */
@@ -119,7 +119,7 @@ async function* resuming(url: URL, first: IncomingMessage, start: number, length
         if (versionOf(response) !== versionOf(first) || !(isRest || isWhole)) {
           response.destroy();
           failures = Infinity;
-          throw Object.assign(new Error('the file changed meanwhile'), { code: 'HTTP' });
+          throw brokenLink('the file changed meanwhile');
         }
         chunks = isRest ? response : slice(response, rest);
         fetching.report('restart', `the connection broke, and the file is read on from byte ${rest.start}`);

@@ -1,13 +1,11 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { headerIn, RtspParser, type RtspReply } from '../../net/rtsp.js';
+import { brokenLink } from '../source.js';
 import type { Login } from './rtsp-login.js';
 
 /** Milliseconds for which an answer is awaited. */
 const PATIENCE = 10_000;
 const PORTS: Record<string, number> = { 'rtsp:': 554, 'rtsps:': 322 };
-
-/** It counts as the network's, so that `--follow` connects again. */
-export const brokenLink = (message: string) => Object.assign(new Error(message), { code: 'RTSP' });
 
 /** One connection to an RTSP server. */
 export class RtspConnection {

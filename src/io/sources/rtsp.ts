@@ -6,10 +6,10 @@ import { RtpClock } from '../../net/rtp-clock.js';
 import { headerIn, type RtspReply, saysBye } from '../../net/rtsp.js';
 import { controlled, parseSdp } from '../../net/sdp.js';
 import { TICKS_PER_SECOND, wrapped } from '../../transport/time/ticks.js';
-import type { SourceOptions } from '../source.js';
+import { brokenLink, type SourceOptions } from '../source.js';
 import { HttpRefusal, percentDecoded } from './http.js';
 import { Inbox } from './inbox.js';
-import { brokenLink, RtspConnection } from './rtsp-connection.js';
+import { RtspConnection } from './rtsp-connection.js';
 import { Login } from './rtsp-login.js';
 import { enlargeBuffer } from './udp.js';
 

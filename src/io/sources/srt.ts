@@ -2,7 +2,7 @@ import { addAbortSignal } from 'node:stream';
 import type { Chunks } from '../../base/chunks.js';
 import { SourceError } from '../../base/problems.js';
 import { ChildProgram, findProgram } from '../programs.js';
-import type { SourceOptions } from '../source.js';
+import { brokenLink, type SourceOptions } from '../source.js';
 
 /** Each passes the stream on unchanged. FFmpeg does so when it takes it for bare data. */
 const RECEIVERS: Record<string, (address: string) => string[]> = {
@@ -46,8 +46,7 @@ export async function* readSrt(given: string, { signal, report }: SourceOptions)
       ?.replace(/srt:\/\/\S*/g, '')
       .replaceAll(passphrase || '\0', '***')
       .replace(/^[: ]+/, '');
-    const cause = `${name} got nothing${said ? ` (${said})` : ''}. Check the sender, the mode and any passphrase`;
-    throw Object.assign(new Error(cause), { code: 'SRT' });
+    throw brokenLink(`${name} got nothing${said ? ` (${said})` : ''}. Check the sender, the mode and any passphrase`);
   } finally {
     program.stop();
   }

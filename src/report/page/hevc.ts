@@ -3,7 +3,7 @@ import { concat, wordBytes } from '../../base/bytes.js';
 import { bigEndian } from '../../klv/ber.js';
 import { boxesIn } from '../../mp4/boxes.js';
 import { H265 } from '../../transport/stream-types.js';
-import { unescaped, unitAfter } from '../../video/nal.js';
+import { h265TypeOf, unescaped, unitAfter } from '../../video/nal.js';
 import { readSequence } from '../../video/sequence.js';
 
 // What mux.js lacks for H.265: its units, and the start of an MP4 that holds them.
@@ -12,9 +12,6 @@ const PARAMETER_SETS = [32, 33, 34];
 /** A sample entry's own fields come ahead of its boxes, and a sample description's count ahead of its entries. */
 const FIELDS: Record<string, number | undefined> = { moov: 0, trak: 0, mdia: 0, minf: 0, stbl: 0, stsd: 8, avc1: 78 };
 const MAIN_10 = 2;
-
-const typeOf = (unit: Uint8Array) => (unit[0] >> 1) & 63;
-export const isRandomAccess = (unit: Uint8Array) => typeOf(unit) >= 16 && typeOf(unit) <= 23;
 
 export function hevcUnits(bytes: Uint8Array): Uint8Array[] {
   const units: Uint8Array[] = [];
@@ -30,7 +27,7 @@ export function hevcUnits(bytes: Uint8Array): Uint8Array[] {
 
 /** The track that the units of a frame describe, if they hold the parameter sets. */
 export function hevcTrack(units: Uint8Array[]) {
-  const sets = PARAMETER_SETS.map((type) => units.filter((unit) => typeOf(unit) === type));
+  const sets = PARAMETER_SETS.map((type) => units.filter((unit) => h265TypeOf(unit[0]) === type));
   const [, [sequence]] = sets;
   const size = sets.every((list) => list.length > 0) && readSequence(H265, sequence);
   if (!size) return undefined;

@@ -80,10 +80,11 @@ export class LivePage {
       else [this.player, this.drawOverPicture] = [new LivePlayer(ways), showPicture(map)];
     }
     if (!stream) return;
+    const moments = this.track();
     this.charts?.close();
-    this.charts = new Charts({ ...stream, moments: this.track() }, cursor);
+    this.charts = new Charts({ ...stream, moments }, cursor);
     this.charts.show(this.shown?.moment);
-    map.setTrack(this.track());
+    map.setTrack(moments);
   }
 
   /** The flight so far, up to the record on show. */

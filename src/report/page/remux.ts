@@ -1,8 +1,9 @@
 import { H264Stream, type NalUnit } from 'mux.js/lib/codecs/h264.js';
 import { concatenateNalData, generateSampleTable } from 'mux.js/lib/mp4/frame-utils.js';
 import { initSegment, mdat, moof } from 'mux.js/lib/mp4/mp4-generator.js';
+import { h265TypeOf, isRandomAccess } from '../../video/nal.js';
 import { UNIT_HEADER_SIZE } from '../model.js';
-import { hevcTrack, hevcUnits, isRandomAccess } from './hevc.js';
+import { hevcTrack, hevcUnits } from './hevc.js';
 
 /** MP4 has no negative times, and the first frames are decoded before 0: so many seconds are added to all. */
 export const HEADROOM = 100;
@@ -38,7 +39,7 @@ export function readFrames(chunk: ArrayBuffer, isHevc = false): AccessUnit[] {
     nals = isHevc ? hevcUnits(data).map((unit) => ({ nalUnitTypeCode: 0, data: unit })) : [];
     if (!isHevc) parser.push({ type: 'video', data });
     parser.flush();
-    const keyFrame = nals.some((nal) => (isHevc ? isRandomAccess(nal.data) : isEntry(nal)));
+    const keyFrame = nals.some((nal) => (isHevc ? isRandomAccess(h265TypeOf(nal.data[0])) : isEntry(nal)));
     if (nals.length > 0)
       frames.push({ pts: view.getFloat64(at), dts: view.getFloat64(at + 8), nals, isHevc, keyFrame });
     at += UNIT_HEADER_SIZE + data.length;
