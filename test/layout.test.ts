@@ -16,7 +16,9 @@ const sources = new Map(
 
 /** What a file imports, at its start or later: other files by their path in src/, and packages by name. */
 function importsOf(file) {
-  const found = sources.get(file).matchAll(/(?:(?:import|export) (type )?[^;']*?from |import\()'([^']+)'/g);
+  const found = (sources.get(file) ?? readFileSync(`src/${file}`, 'utf8')).matchAll(
+    /(?:(?:import|export) (type )?[^;']*?from |import\()'([^']+)'/g,
+  );
   return Array.from(found, ([, isType, name]) => ({
     isType,
     name: name.startsWith('.') ? posix.join(posix.dirname(file), name.replace(/\.js$/, '.ts')) : name,
@@ -44,6 +46,16 @@ test('no file needs a value of its own through others', () => {
     return reached.has(file);
   };
   expect(filesWhere(inCycle)).toEqual([]);
+});
+
+test('what a browser gets of the library imports nothing from Node', () => {
+  const { browser } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const isReplaced = (file) => `./dist/lib/${file.replace(/\.ts$/, '.js')}` in browser;
+  const reached = new Set(['index.ts']);
+  const needs = (file) => importsOf(file).flatMap(({ isType, name }) => (isType || isReplaced(name) ? [] : [name]));
+  for (const file of reached) for (const name of needs(file)) if (sources.has(name)) reached.add(name);
+  expect(reached).toContain('io/reader.ts');
+  expect([...reached].filter((file) => needs(file).some((name) => name.startsWith('node:')))).toEqual([]);
 });
 
 test('a class or a type has one meaning in the whole project', () => {

@@ -51,11 +51,19 @@ export class Reader implements Chunks {
     this.watch?.stop(reason);
   }
 
-  /** Waits, unless the reading is ended meanwhile. */
+  /** Waits, unless the reading is ended meanwhile. Browsers load this file, so it does without Node's timers. */
   async pause(milliseconds: number): Promise<void> {
     const signal = this.watch?.signal();
-    const timers = await import('node:timers/promises');
-    await timers.setTimeout(Math.min(milliseconds, MAX_SECONDS * 1000), undefined, { signal }).catch(() => {});
+    if (signal?.aborted) return;
+    await new Promise<void>((resolve) => {
+      const resume = () => {
+        clearTimeout(timer);
+        signal?.removeEventListener('abort', resume);
+        resolve();
+      };
+      const timer = setTimeout(resume, Math.min(milliseconds, MAX_SECONDS * 1000));
+      signal?.addEventListener('abort', resume);
+    });
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<SourceChunk> {
