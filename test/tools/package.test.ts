@@ -43,6 +43,11 @@ let fromGit;
 beforeAll(() => {
   // Packing builds anew, so it is done in a clone and not under the other tests' feet.
   run('.', 'git', ['clone', '-q', '.', path('clone')]);
+  // What is not committed yet is tested too.
+  const git = (...args) => run('.', 'git', ['--git-dir', path('clone/.git'), '--work-tree', '.', ...args]);
+  git('add', '--all');
+  git('-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '--allow-empty', '-m', 'Working tree');
+  run(path('clone'), 'git', ['reset', '--hard']);
   run(path('clone'), 'npm', ['ci', '--ignore-scripts']);
   run(path('clone'), 'npm', ['pack', '--pack-destination', path()]);
   fromTarball = install('tarball', path(`klvdump-${klvdump(['--version']).stdout.trim()}.tgz`));
