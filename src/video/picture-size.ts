@@ -60,11 +60,17 @@ export class PictureProbe {
     this.used += end - start;
     const filled = window.subarray(0, this.used);
     let kept = Math.max(0, this.used - START_CODE_SIZE + 1);
-    for (let at = unitAfter(filled, 0); at <= filled.length; at = unitAfter(filled, at)) {
-      if (this.used - at + START_CODE_SIZE <= MAX_HEADER_SIZE) kept = at - START_CODE_SIZE;
+    for (let at = unitAfter(filled, 0), next = at; at <= filled.length; at = next) {
+      next = unitAfter(filled, at);
+      const unit = filled.subarray(at, next - START_CODE_SIZE);
+      const isOpen = next === Infinity && unit.length + START_CODE_SIZE <= MAX_HEADER_SIZE;
+      if (isOpen) kept = at - START_CODE_SIZE;
       for (const type of streamType === null ? STREAM_TYPES : [streamType]) {
-        const { width = 0, height = 0, aspect } = (!sizes.has(type) && readSequence(type, filled.subarray(at))) || {};
-        if (width > 0 && height > 0) sizes.set(type, { width, height, aspect });
+        const { width = 0, height = 0, aspect } = (!sizes.has(type) && readSequence(type, unit)) || {};
+        if (!(width > 0 && height > 0)) continue;
+        // The pixels' shape comes after the size, so a header that may go on is read again.
+        if (!isOpen) sizes.set(type, { width, height, aspect });
+        else if (!this.known.has(type)) this.known.set(type, { width, height, aspect });
       }
     }
     window.copyWithin(0, kept, this.used);

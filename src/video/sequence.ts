@@ -77,14 +77,15 @@ function skipScalingList(bits: NalReader, size: number): void {
   }
 }
 
-/** From the start of the usability information, which a header may lack. */
-function pixelShape(bits: NalReader): number {
+/** Adds the shape that the usability information gives, which a header may lack. `reach` skips what is ahead of it. */
+function shaped(size: PictureSize, bits: NalReader, reach?: () => void): PictureSize {
   try {
+    reach?.();
     const code = bits.uint(1) && bits.uint(1) ? bits.uint(8) : 0;
     const shape = code === OWN_PIXEL_SHAPE ? bits.uint(16) / bits.uint(16) : PIXEL_SHAPES[code];
-    return shape > 0 && shape < Infinity ? shape : 1;
+    return shape > 0 && shape < Infinity && shape !== 1 ? { ...size, aspect: aspectOf(size) * shape } : size;
   } catch {
-    return 1;
+    return size;
   }
 }
 
@@ -114,12 +115,52 @@ function h264(bits: NalReader): Sequence {
   const fields = 2 - bits.uint(1);
   bits.uint(fields);
   const size = bits.crop(width, height * fields, chroma, fields);
-  const shape = pixelShape(bits);
-  return {
-    ...size,
-    ...(shape !== 1 && { aspect: aspectOf(size) * shape }),
-    ...(fields === 2 && { frameNumberBits, hasColourPlanes }),
-  };
+  return { ...shaped(size, bits), ...(fields === 2 && { frameNumberBits, hasColourPlanes }) };
+}
+
+/** H.265 7.3.4: six lists for each size of block, but two for the largest. */
+function skipScalingData(bits: NalReader): void {
+  for (const [size, lists] of [6, 6, 6, 2].entries()) {
+    const numbers = (size === 0 ? 16 : 64) + (size > 1 ? 1 : 0);
+    for (let list = 0; list < lists; list++) bits.skip(bits.uint(1) ? numbers : 1);
+  }
+}
+
+/** H.265 7.3.7: a set lists its pictures, or says which to keep of the set before it and that set's own picture. */
+function skipReferenceSets(bits: NalReader): void {
+  for (let set = 0, sets = bits.golomb(), pictures = 0; set < sets; set++) {
+    if (set > 0 && bits.uint(1)) {
+      bits.uint(1);
+      bits.skip(1);
+      const offered = pictures + 1;
+      pictures = 0;
+      for (let at = 0; at < offered; at++) pictures += bits.uint(1) || bits.uint(1);
+    } else {
+      pictures = bits.golomb() + bits.golomb();
+      for (let at = 0; at < pictures; at++) {
+        bits.skip(1);
+        bits.uint(1);
+      }
+    }
+  }
+}
+
+/** H.265 7.3.2.2, from behind the crop to the usability information. */
+function skipCodingTools(bits: NalReader, subLayers: number): void {
+  bits.skip(2); // bit depths
+  const orderBits = 4 + bits.golomb();
+  bits.skip(3 * (bits.uint(1) ? subLayers + 1 : 1)); // buffering
+  bits.skip(6); // block sizes
+  if (bits.uint(1) && bits.uint(1)) skipScalingData(bits);
+  // Two flags, and then whether there are uncoded samples.
+  if (bits.uint(3) & 1) {
+    bits.uint(8);
+    bits.skip(2);
+    bits.uint(1);
+  }
+  skipReferenceSets(bits);
+  if (bits.uint(1)) bits.uint(bits.golomb() * (orderBits + 1)); // long-term pictures
+  bits.uint(2);
 }
 
 function h265(bits: NalReader): PictureSize {
@@ -130,7 +171,7 @@ function h265(bits: NalReader): PictureSize {
   bits.skip(1);
   const chroma = bits.golomb();
   if (chroma === 3) bits.uint(1);
-  return bits.crop(bits.golomb(), bits.golomb(), chroma);
+  return shaped(bits.crop(bits.golomb(), bits.golomb(), chroma), bits, () => skipCodingTools(bits, subLayers));
 }
 
 /** The sequence header that this unit is, from behind its start code, if it is a sound one. */

@@ -68,6 +68,8 @@ test.each([
 
 test.each([
   ['libx264', '4/3', 16 / 9],
+  ['libx265 -x265-params log-level=none', '4/3', 16 / 9],
+  ['libx265 -x265-params log-level=none:temporal-layers=1:scaling-list=default', '5/4', 5 / 3],
   ['mpeg2video', '1', 4 / 3],
   ['mpeg2video', '4/3', 16 / 9],
 ])('%s with pixels of %s gives the vertical field of view', (codec, shape, aspect) => {
