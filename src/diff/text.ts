@@ -13,8 +13,9 @@ export function diffText(
   const fields = changed.fields.map(
     (change) => `    ${change.field}: ${show(change.a)} -> ${show(change.b)} (${plural(change.count, 'packet')})`,
   );
+  const verdict = packets.a + packets.b === 0 ? 'NO KLV' : same ? 'SAME' : 'DIFFERENT';
   const lines = [
-    `${same ? 'SAME' : 'DIFFERENT'} ${a} (${plural(packets.a, 'packet')}), ${b} (${plural(packets.b, 'packet')})`,
+    `${verdict} ${a} (${plural(packets.a, 'packet')}), ${b} (${plural(packets.b, 'packet')})`,
     `  unchanged ${unchanged}`,
     ...tallyLines('lost', lost, 'A'),
     ...tallyLines('added', added, 'B'),

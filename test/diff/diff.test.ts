@@ -64,6 +64,11 @@ describe('klvdump diff', () => {
   const file = scratch();
   const original = file('a.ts', buildRecording());
 
+  test('two recordings without KLV fail, and are not called different', () => {
+    const video = file('video.ts', klvdump(['inject', original, '--strip']).bytes);
+    expect(klvdump(['diff', video, video])).toMatchObject({ status: 1, stdout: expect.stringMatching(/^NO KLV /) });
+  });
+
   test('PID, carriage and first PTS make no difference', () => {
     const copy = buildRecording({ carriage: 'async', pids: { klv: 500 }, firstPts: 9e6 });
     expect(klvdump(['diff', original, '-'], copy)).toMatchObject({ status: 0, stderr: '' });
