@@ -23,8 +23,8 @@ export interface ItemDeclaration {
   title?: string;
   /** It may occur more than once, and is then always an array. */
   repeats?: boolean;
-  /** Every set must have it. */
-  required?: boolean;
+  /** Every set must have it, or each that is a packet of its own. */
+  required?: boolean | 'standalone';
   /** But not where the stream's last item `version` was this or less. */
   optionalUpTo?: number;
   /** It describes its own packet or moment, and is never in force beyond it. */
@@ -153,7 +153,7 @@ class IndexedItem implements Item {
   readonly codec: Codec<unknown>;
   readonly unit?: string;
   readonly repeats?: boolean;
-  readonly required?: boolean;
+  readonly required?: Item['required'];
   readonly optionalUpTo?: number;
   readonly momentary?: boolean;
   readonly entries?: Item['entries'];

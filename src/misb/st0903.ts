@@ -62,6 +62,9 @@ export const vTarget = defineSet({
   }),
 });
 
+/** Inside ST 0601, the packet around the set has these. */
+const standalone = { required: 'standalone', optionalUpTo: 5 } as const;
+
 export const vmti = defineSet({
   standard,
   key: '060E2B34020B01010E01030306000000',
@@ -69,8 +72,8 @@ export const vmti = defineSet({
   revision: versionAt(4, 'oid'),
   timeStamp: ['precisionTimeStamp'],
   items: () => ({
-    checksum: { tag: 1, codec: uint(2) },
-    precisionTimeStamp: { tag: 2, codec: timeStamp },
+    checksum: { tag: 1, codec: uint(2), ...standalone },
+    precisionTimeStamp: { tag: 2, codec: timeStamp, ...standalone },
     systemName: { tag: 3, codec: characters(32) },
     version: { tag: 4, codec: v2, required: true, optionalUpTo: 3 },
     totalTargetsDetected: { tag: 5, codec: v3 },
@@ -79,9 +82,9 @@ export const vmti = defineSet({
     frameWidth: { tag: 8, unit: 'px', codec: v3 },
     frameHeight: { tag: 9, unit: 'px', codec: v3 },
     sourceSensor: { tag: 10, codec: characters(128) },
-    horizontalFieldOfView: { tag: 11, unit: 'deg', codec: fieldOfView },
-    verticalFieldOfView: { tag: 12, unit: 'deg', codec: fieldOfView },
-    miisId: { tag: 13, codec: coreIdentifier, title: 'MIIS ID' },
+    horizontalFieldOfView: { tag: 11, unit: 'deg', codec: fieldOfView, ...standalone },
+    verticalFieldOfView: { tag: 12, unit: 'deg', codec: fieldOfView, ...standalone },
+    miisId: { tag: 13, codec: coreIdentifier, title: 'MIIS ID', ...standalone },
     vTargetSeries: { tag: 101, codec: series(identified(vTarget)), title: 'VTarget Series' },
     algorithmSeries: { tag: 102, codec: series(nested(algorithm)) },
     ontologySeries: { tag: 103, codec: series(nested(ontology)) },

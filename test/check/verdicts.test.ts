@@ -200,11 +200,28 @@ describe('items', () => {
     );
     expect(tripped(withSecurity({ objectCountryCodingMethod: undefined, version: 5 }))).toEqual([]);
     expect(tripped(withSecurity({ objectCountryCodingMethod: undefined, version: 6 }))).toEqual(['required-item']);
-    expect(told(standalone({ version: 6 }), 'required-item')).toMatch(/targetsReported/);
+    expect(told(standalone({ version: 5 }), 'required-item')).toMatch(/targetsReported/);
     expect(tripped(standalone({ version: 3 }, { frameNumber: 1 }))).toEqual([]);
     const point = packetOf(...HEAD, item(73, encodeSet(rvt, { pointOfInterest: [{ number: 1, latitude: 3 }] })));
     expect(told(point, 'required-item')).toMatch(/pointOfInterest.longitude/);
     expect(tripped(packetOf(...HEAD, item(100, item(3, '41')), item(101, item(3, '42'))))).toEqual([]);
+  });
+
+  test('ST 0903.6 asks more of a packet of its own than of a nested set', () => {
+    const least = { version: 6, targetsReported: 0 };
+    const whole = {
+      precisionTimeStamp: '2025-06-15T17:06:40.000000Z',
+      ...least,
+      horizontalFieldOfView: 10,
+      verticalFieldOfView: 6,
+      miisId: { version: 1, minorId: 'F592F023-7336-4AF8-AA91-62C00F2EB2DA' },
+    };
+    expect(tripped(standalone(whole))).toEqual([]);
+    for (const name of ['precisionTimeStamp', 'horizontalFieldOfView', 'verticalFieldOfView', 'miisId']) {
+      expect(told(standalone({ ...whole, [name]: undefined }), 'required-item')).toContain(name);
+    }
+    expect(tripped(standalone({ ...least, version: 5 }))).toEqual([]);
+    expect(tripped(packetOf(...HEAD, item(74, encodeSet(vmti, least))))).toEqual([]);
   });
 
   test.each([9, 8])('ST 0806 user data of %i bytes that fits no number is kept as hex', (size) => {

@@ -90,7 +90,8 @@ export class RequiredRules {
     if (version) this.noteRevision(set, value.version);
     // A segment or an amendment adds to its packet, and a nested set is under its packet's checksum.
     for (const item of set.standard === parent.standard && set.key && parent.key ? [] : required) {
-      if (value[item.name] !== undefined || item.tag === set.checksum?.tag || this.isExcused(item, set)) continue;
+      if (item.required === 'standalone' || item.tag === set.checksum?.tag) continue;
+      if (value[item.name] !== undefined || this.isExcused(item, set)) continue;
       const fault = faultOf(item, `${path}.`, 'is missing');
       faults.set(fault.kind, fault);
     }
