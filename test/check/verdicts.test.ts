@@ -200,7 +200,7 @@ describe('items', () => {
     );
     expect(tripped(withSecurity({ objectCountryCodingMethod: undefined, version: 5 }))).toEqual([]);
     expect(tripped(withSecurity({ objectCountryCodingMethod: undefined, version: 6 }))).toEqual(['required-item']);
-    expect(told(standalone({ version: 5 }), 'required-item')).toMatch(/targetsReported/);
+    expect(told(standalone({ version: 6 }), 'required-item')).toMatch(/targetsReported/);
     expect(tripped(standalone({ version: 3 }, { frameNumber: 1 }))).toEqual([]);
     const point = packetOf(...HEAD, item(73, encodeSet(rvt, { pointOfInterest: [{ number: 1, latitude: 3 }] })));
     expect(told(point, 'required-item')).toMatch(/pointOfInterest.longitude/);
