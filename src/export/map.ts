@@ -22,17 +22,17 @@ export interface MapFormat {
 
 /** Where the head holds the marking, the features wait in a spool, because the last record may still raise it. */
 export function mapSink(format: MapFormat, out: Output, options: FeatureOptions, makeSpool: () => Spool): RecordSink {
-  const { head, tracksOnly } = format;
+  const { head, tracksOnly, separator = '' } = format;
   const markings = new Markings();
   const spool = typeof head === 'string' ? void out.text(head) : makeSpool();
   const body = spool?.out ?? out;
-  let separator: string | undefined;
   let hasRecords = false;
+  let hasFeatures = false;
   const builder = new FeatureBuilder(
     (feature) => {
-      body.text(separator ?? '');
+      if (hasFeatures) body.text(separator);
       format.write(body, feature, markings.banner);
-      separator = format.separator ?? '';
+      hasFeatures = true;
     },
     { ...options, tracksOnly },
   );
@@ -44,7 +44,7 @@ export function mapSink(format: MapFormat, out: Output, options: FeatureOptions,
     },
     end() {
       builder.end();
-      if (hasRecords && separator === undefined) options.warn(NOTHING_PLACED);
+      if (hasRecords && !hasFeatures) options.warn(NOTHING_PLACED);
     },
     *rest() {
       if (spool && typeof head !== 'string') {

@@ -282,7 +282,7 @@ export class Demuxer implements TsPacketSink {
     if (size > 0) this.observer.pes?.(stream, header);
     if (stream.feeding) {
       const timing = this.clocks.begin(stream, header.pts, header.offset);
-      const metadata = stream.metadata ?? this.metadataOf(stream);
+      const metadata = this.metadataOf(stream);
       metadata.begin(header, timing);
       metadata.push(bytes, at, end, offset);
     } else if (stream.isVideo) {
@@ -312,8 +312,14 @@ export class Demuxer implements TsPacketSink {
   }
 
   private metadataOf(stream: Stream): MetadataReader {
+    stream.metadata ??= this.newMetadata(stream);
+    return stream.metadata;
+  }
+
+  /** On its own, since a function that holds closures makes garbage on each call. */
+  private newMetadata(stream: Stream): MetadataReader {
     const { listener } = this;
-    stream.metadata ??= new MetadataReader(
+    return new MetadataReader(
       this.pool,
       {
         frame: (frame) => {
@@ -332,7 +338,6 @@ export class Demuxer implements TsPacketSink {
       },
       stream.carriage,
     );
-    return stream.metadata;
   }
 
   private expectSections(stream: Stream): void {

@@ -1,3 +1,4 @@
+import { wordAt } from '../base/bytes.js';
 import type { Catalog } from '../klv/catalog.js';
 import { type FrameListener, Framer } from '../klv/framer.js';
 import { hasKeyPrefix, mayBeKey } from '../klv/key.js';
@@ -153,7 +154,7 @@ export class MetadataReader {
       carriage.wrongFragmentBits++;
     }
     this.sequence = bytes[at + 1];
-    this.runLeft = (bytes[at + 3] << 8) | bytes[at + 4];
+    this.runLeft = wordAt(bytes, at + 3);
     this.pesLeft -= CELL_HEADER;
     if (this.runLeft > this.pesLeft) carriage.overlongCells++;
     return CELL_HEADER;
@@ -161,7 +162,7 @@ export class MetadataReader {
 
   private isCell(bytes: Uint8Array, at: number, end: number): boolean {
     if (end - at < CELL_HEADER || hasKeyPrefix(bytes, at, end)) return false;
-    const size = CELL_HEADER + ((bytes[at + 3] << 8) | bytes[at + 4]);
+    const size = CELL_HEADER + wordAt(bytes, at + 3);
     const fills = size === this.pesLeft;
     const reservedBitsSet = (bytes[at + 2] & 0x0f) === 0x0f;
     const resumesBare = !this.inCells && this.framer.isOpen;

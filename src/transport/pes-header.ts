@@ -1,3 +1,5 @@
+import { wordAt } from '../base/bytes.js';
+
 export interface PesHeader {
   streamId: number;
   /** Bytes of payload, or Infinity where PES_packet_length is 0. */
@@ -28,7 +30,7 @@ export function readPesHeader(bytes: Uint8Array, start: number, end: number, hea
   const size = plain ? 6 : 9 + bytes[start + 8];
   if (have < size) return 0;
   const times = plain ? 0 : bytes[start + 7] >> 6;
-  const length = ((bytes[start + 4] << 8) | bytes[start + 5]) + 6 - size;
+  const length = wordAt(bytes, start + 4) + 6 - size;
   header.streamId = streamId;
   header.length = length > 0 ? length : Infinity;
   header.aligned = !plain && (bytes[start + 6] & 0x04) !== 0;

@@ -1,4 +1,4 @@
-import { sameBytes, wordBytes } from '../base/bytes.js';
+import { sameBytes, wordAt, wordBytes } from '../base/bytes.js';
 import { crc32 } from '../base/checksums.js';
 import { type Notify, noticeOf } from '../base/problems.js';
 import { buildSection } from './sections.js';
@@ -81,7 +81,7 @@ export class ProgramTables {
       this.notify(noticeOf('psi-malformed', `a ${name} section cannot have ${section.length} bytes`, offset, pid));
       return;
     }
-    const number = pid === 0 ? null : (section[3] << 8) | section[4];
+    const number = pid === 0 ? null : wordAt(section, 3);
     const key = keyOf(section, pid);
     const known = this.known.get(key) ?? {};
     const isKnown = equal(known.sound, section);
@@ -128,8 +128,7 @@ export class ProgramTables {
     for (let at = HEADER_SIZE; at + 4 <= section.length - CRC_SIZE; at += 4) {
       const isNetworkPid = section[at] === 0 && section[at + 1] === 0;
       if (isNetworkPid) continue;
-      if (this.listed.size < MAX_PROGRAMS)
-        this.listed.set((section[at] << 8) | section[at + 1], pidAt(section, at + 2));
+      if (this.listed.size < MAX_PROGRAMS) this.listed.set(wordAt(section, at), pidAt(section, at + 2));
       this.listener.pmtPid(pidAt(section, at + 2));
     }
   }
@@ -159,7 +158,7 @@ export class ProgramTables {
 }
 
 /** A PMT by its program, and a PAT by its section's number, below 0. */
-const keyOf = (section: Uint8Array, pid: number) => (pid === 0 ? -1 - section[6] : (section[3] << 8) | section[4]);
+const keyOf = (section: Uint8Array, pid: number) => (pid === 0 ? -1 - section[6] : wordAt(section, 3));
 
 function equal(known: Uint8Array | undefined, section: Uint8Array): boolean {
   return known?.length === section.length && sameBytes(known, 0, section, 0, section.length);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { displayName } from '../../io/names.js';
 import { withOutput } from '../../io/output.js';
+import { isTerminal } from '../../io/terminal.js';
 import { screenOf } from '../../report/screen.js';
 import { colourFor } from '../colour.js';
 import { oneInput } from '../each.js';
@@ -33,7 +34,7 @@ async function watch(name: string, options: PageOptions): Promise<void> {
   const run = await LiveRun.prepare(name, options);
   const shownName = displayName(name);
   const { stdout } = process;
-  const isInPlace = stdout.isTTY && process.env.TERM !== 'dumb';
+  const isInPlace = isTerminal('stdout') && process.env.TERM !== 'dumb';
   const colour = colourFor();
   // They would break into the screen, and so wait for its end.
   const messages: string[] = [];
